@@ -1,0 +1,145 @@
+//! The validated values of an entry's keys, at one point of a grid.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::{About, Sampler};
+use crate::data::DataFile;
+use crate::error::Result;
+use crate::models::Target;
+use crate::samplers::Kernel;
+
+#[derive(Debug, Clone)]
+pub(crate) enum Value {
+    Count(usize),
+    Real(f64),
+    Reals(Arc<[f64]>),
+    Flag(bool),
+    Text(Arc<str>),
+    File(Arc<DataFile>),
+    Sampler(Arc<SamplerChoice>),
+    Samplers(Arc<[SamplerChoice]>),
+    Command(Arc<Command>),
+}
+
+/// A program to run in the experiment's folder.
+#[derive(Debug)]
+pub(crate) struct Command {
+    pub arguments: Vec<String>,
+    pub folder: PathBuf,
+    /// The arguments that name files in that folder. Editing one reruns its jobs.
+    pub files: Vec<DataFile>,
+}
+
+/// A sampler with its settings.
+#[derive(Debug, Clone)]
+pub struct SamplerChoice {
+    pub(crate) sampler: &'static Sampler,
+    pub(crate) settings: Settings,
+}
+
+impl SamplerChoice {
+    /// The sampler's name.
+    pub fn name(&self) -> &'static str {
+        self.sampler.about.name
+    }
+
+    /// A fresh kernel for one chain on `target`.
+    pub fn kernel<'t>(&self, target: &'t dyn Target) -> Result<Box<dyn Kernel + 't>> {
+        (self.sampler.kernel)(&self.settings, target)
+    }
+}
+
+/// The values of an entry's keys, already checked against its [`Param`](super::Param)s.
+///
+/// # Panics
+/// A getter panics if the key is not declared with that kind, or is optional and absent.
+/// That is a fault in the entry, never in a user's file.
+#[derive(Debug, Clone)]
+pub struct Settings {
+    pub(crate) about: &'static About,
+    /// One for each of the entry's params, in their order.
+    pub(crate) values: Vec<Option<Value>>,
+}
+
+impl Settings {
+    /// Whether the key has a value.
+    pub fn has(&self, key: &str) -> bool {
+        self.get(key).is_some()
+    }
+
+    /// A count.
+    pub fn count(&self, key: &str) -> usize {
+        let Some(Value::Count(count)) = self.get(key) else { self.undeclared(key) };
+        *count
+    }
+
+    /// A real or positive number.
+    pub fn real(&self, key: &str) -> f64 {
+        let Some(Value::Real(real)) = self.get(key) else { self.undeclared(key) };
+        *real
+    }
+
+    /// A vector.
+    pub fn reals(&self, key: &str) -> &[f64] {
+        let Some(Value::Reals(reals)) = self.get(key) else { self.undeclared(key) };
+        reals
+    }
+
+    /// A flag.
+    pub fn flag(&self, key: &str) -> bool {
+        let Some(Value::Flag(flag)) = self.get(key) else { self.undeclared(key) };
+        *flag
+    }
+
+    /// Text or a choice.
+    pub fn text(&self, key: &str) -> &str {
+        let Some(Value::Text(text)) = self.get(key) else { self.undeclared(key) };
+        text
+    }
+
+    /// A data file.
+    pub fn file(&self, key: &str) -> &DataFile {
+        let Some(Value::File(file)) = self.get(key) else { self.undeclared(key) };
+        file
+    }
+
+    /// A sampler.
+    pub fn sampler(&self, key: &str) -> &SamplerChoice {
+        let Some(Value::Sampler(sampler)) = self.get(key) else { self.undeclared(key) };
+        sampler
+    }
+
+    pub(crate) fn samplers(&self, key: &str) -> &[SamplerChoice] {
+        let Some(Value::Samplers(samplers)) = self.get(key) else { self.undeclared(key) };
+        samplers
+    }
+
+    pub(crate) fn command(&self, key: &str) -> &Command {
+        let Some(Value::Command(command)) = self.get(key) else { self.undeclared(key) };
+        command
+    }
+
+    /// Every key that has a value.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (&'static str, &Value)> {
+        let pairs = self.about.params.iter().zip(&self.values);
+        pairs.filter_map(|(param, value)| Some((param.name, value.as_ref()?)))
+    }
+
+    fn get(&self, key: &str) -> Option<&Value> {
+        self.iter().find(|(name, _)| *name == key).map(|(_, value)| value)
+    }
+
+    fn undeclared(&self, key: &str) -> ! {
+        panic!("`{}` has no setting `{key}` of the kind asked for", self.about.name)
+    }
+}
+
+/// A finite number, or a fraction such as `1/64`.
+pub(crate) fn parse_real(text: &str) -> Option<f64> {
+    let number = |text: &str| text.trim().parse::<f64>().ok().filter(|value| value.is_finite());
+    match text.split_once('/') {
+        Some((top, bottom)) => Some(number(top)? / number(bottom)?).filter(|value| value.is_finite()),
+        None => number(text),
+    }
+}

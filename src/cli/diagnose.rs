@@ -1,0 +1,11 @@
+//! `bayesbench diagnose`.
+
+use super::{Context, Outcome};
+use crate::error::{Error, Result};
+
+#[derive(Debug, clap::Args)]
+pub struct Args {}
+
+pub fn run(_args: Args, _context: &Context) -> Result<Outcome> {
+    Err(Error::failed("`diagnose` is not implemented"))
+}

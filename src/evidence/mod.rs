@@ -1,0 +1,1 @@
+//! Estimators of a normalising constant, generic over a density.

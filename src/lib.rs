@@ -1,0 +1,21 @@
+//! A parallel benchmark and reproducibility harness for Bayesian computation.
+
+mod catalog;
+mod cli;
+mod data;
+mod diagnostics;
+mod error;
+mod evidence;
+mod models;
+mod numerics;
+mod output;
+mod samplers;
+
+pub use catalog::{About, Catalog, Family, Job, Method, Param, Sampler, SamplerChoice, Settings};
+pub use cli::run_command_line;
+pub use data::{DataFile, Sheet};
+pub use error::{Error, Result};
+pub use models::{EvidenceTerms, Target, Truth};
+pub use numerics::{Density, Draws, Stream, StreamKey};
+pub use output::{Estimate, Output, Series, Status};
+pub use samplers::{Kernel, State, Step, accept};

@@ -1,0 +1,1 @@
+//! Default Bayes factors from improper priors.

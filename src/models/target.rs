@@ -1,0 +1,77 @@
+//! What methods may ask of a target, and what only the harness may ask.
+
+use std::any::Any;
+
+use crate::error::{Error, Result};
+use crate::numerics::Density;
+use crate::output::Output;
+use crate::samplers::Kernel;
+
+/// A problem for methods to work on. Each capability that it lacks says why.
+///
+/// Jobs share a target between threads, and validation builds it too, so building should be
+/// cheap: put heavy work behind a `OnceLock`.
+pub trait Target: Any + Send + Sync {
+    /// The unnormalised density. The log of its integral is the quantity `log_constant`.
+    fn density(&self) -> Result<Box<dyn Density + '_>> {
+        Err(Error::not_applicable("the target has no density of fixed dimension"))
+    }
+
+    /// A kernel that makes independent exact draws.
+    fn exact_kernel(&self) -> Result<Box<dyn Kernel + '_>> {
+        Err(Error::not_applicable("the target has no exact sampler"))
+    }
+
+    /// The best Gibbs sampler that the model's structure gives.
+    fn gibbs_kernel(&self) -> Result<Box<dyn Kernel + '_>> {
+        Err(Error::not_applicable("the target has no full conditionals to draw from"))
+    }
+
+    /// How `log_constant` becomes `log_evidence`, where the target is a posterior.
+    fn evidence_terms(&self) -> Option<EvidenceTerms<'_>> {
+        None
+    }
+
+    /// What closed forms or quadrature give, for the method `exact` to report.
+    fn exact(&self) -> Result<Output> {
+        Err(Error::not_applicable("the target has no closed form"))
+    }
+}
+
+impl dyn Target {
+    /// The target as its own type, for a method or sampler made for one family.
+    /// `needed` completes the reason for skipping any other: "needs ...".
+    pub fn downcast<T: Target>(&self, needed: &str) -> Result<&T> {
+        let any: &dyn Any = self;
+        any.downcast_ref().ok_or_else(|| Error::not_applicable(format!("needs {needed}")))
+    }
+}
+
+/// `log_evidence` = `log_constant` + `log_offset` - the `log_constant` of `prior`.
+#[non_exhaustive]
+pub struct EvidenceTerms<'a> {
+    /// The known terms that the density leaves out.
+    pub log_offset: f64,
+    /// The prior, in the same coordinates, if the density holds it unnormalised.
+    pub prior: Option<&'a dyn Target>,
+}
+
+impl<'a> EvidenceTerms<'a> {
+    /// Terms with the given offset and unnormalised prior.
+    pub fn new(log_offset: f64, prior: Option<&'a dyn Target>) -> Self {
+        Self { log_offset, prior }
+    }
+}
+
+/// The right answers about a target. The harness joins them to estimates; methods never see them.
+pub trait Truth: Target {
+    /// The true value of the quantity `name`, or of `name[index]`, where it is known.
+    fn truth(&self, _name: &str, _index: Option<&str>) -> Option<f64> {
+        None
+    }
+
+    /// The true marginal density of a reported variable at `x`, where it is known.
+    fn marginal_density(&self, _variable: &str, _x: f64) -> Option<f64> {
+        None
+    }
+}

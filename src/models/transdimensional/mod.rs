@@ -1,0 +1,1 @@
+//! Models whose dimension is unknown.

@@ -1,0 +1,1 @@
+//! Elementwise functions over slices, written so that the compiler vectorises them.

@@ -1,0 +1,84 @@
+//! Runs a kernel: warm-up, then kept draws.
+
+use super::{Kernel, State, Step};
+use crate::error::Result;
+use crate::numerics::{Density, Draws, Stream, checkpoint};
+
+const STEPS_PER_CHECKPOINT: usize = 256;
+
+/// How long a chain runs.
+#[derive(Debug, Clone, Copy)]
+pub struct Schedule {
+    pub warmup: usize,
+    /// Draws kept.
+    pub draws: usize,
+    /// Steps for each kept draw.
+    pub thin: usize,
+}
+
+/// A chain in progress, which can be asked for more draws at any time.
+pub struct Chain<'a> {
+    kernel: Box<dyn Kernel + 'a>,
+    state: State,
+    stream: Stream,
+}
+
+impl<'a> Chain<'a> {
+    pub fn new(kernel: Box<dyn Kernel + 'a>, start: Vec<f64>, stream: Stream) -> Self {
+        Self { kernel, state: State::new(start), stream }
+    }
+
+    pub fn is_independent(&self) -> bool {
+        self.kernel.is_independent()
+    }
+
+    /// Takes `warmup` adapting steps, unless the kernel draws exactly.
+    pub fn warm_up(&mut self, density: &mut dyn Density, warmup: usize) -> Result<()> {
+        let warmup = if self.is_independent() { 0 } else { warmup };
+        for iteration in 0..warmup {
+            let step = self.step(density, iteration)?;
+            self.kernel.adapt(iteration, warmup, &self.state, step);
+        }
+        Ok(())
+    }
+
+    /// Hands `keep` every `thin`-th state, `draws` times, and totals what happened.
+    pub fn sample(
+        &mut self,
+        density: &mut dyn Density,
+        draws: usize,
+        thin: usize,
+        mut keep: impl FnMut(&mut State, &mut dyn Density),
+    ) -> Result<Step> {
+        let mut total = Step::default();
+        for draw in 0..draws {
+            for skipped in 0..thin {
+                total += self.step(density, draw * thin + skipped)?;
+            }
+            keep(&mut self.state, density);
+        }
+        Ok(total)
+    }
+
+    fn step(&mut self, density: &mut dyn Density, iteration: usize) -> Result<Step> {
+        if iteration.is_multiple_of(STEPS_PER_CHECKPOINT) {
+            checkpoint()?;
+        }
+        self.kernel.step(density, &mut self.state, &mut self.stream)
+    }
+}
+
+/// One chain's draws of the unconstrained coordinates, from the density's own start.
+pub fn sample_coordinates(
+    density: &mut dyn Density,
+    kernel: Box<dyn Kernel + '_>,
+    schedule: Schedule,
+    stream: Stream,
+) -> Result<Draws> {
+    let names = (1..=density.dimension()).map(|i| format!("x[{i}]")).collect();
+    let mut draws = Draws::with_capacity(names, 1, schedule.draws)?;
+    let mut chain = Chain::new(kernel, density.start(), stream);
+    chain.warm_up(density, schedule.warmup)?;
+    chain.sample(density, schedule.draws, schedule.thin, |state, _| draws.push(state.position()))?;
+    Ok(draws)
+}

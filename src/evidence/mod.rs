@@ -1,1 +1,28 @@
 //! Estimators of a normalising constant, generic over a density.
+//!
+//! Those that simulate share one plan: draws from a [`Source`] fit a proposal, the estimator
+//! compares the density with that proposal, and `refine` adds draws until the tolerance is met.
+
+mod average;
+mod bridge;
+mod importance;
+mod laplace;
+mod meng_wong;
+mod modes;
+mod proposal;
+mod refine;
+mod source;
+
+pub use bridge::{Bridge, bridge, default_estimate};
+pub use importance::{importance, reciprocal_importance};
+pub use laplace::{LAPLACE_TOLERANCE, laplace, laplace_at};
+pub use proposal::Shape;
+pub use refine::Effort;
+pub use source::{Chains, Source};
+
+use crate::output::Status;
+
+/// `Unreliable` for the given reason if `doubtful`, and otherwise `Ok`.
+fn doubt(doubtful: bool, reason: impl FnOnce() -> String) -> Status {
+    if doubtful { Status::Unreliable(reason()) } else { Status::Ok }
+}

@@ -3,7 +3,7 @@
 use std::any::Any;
 
 use crate::error::{Error, Result};
-use crate::numerics::Density;
+use crate::numerics::{Conditionals, Density};
 use crate::output::Output;
 use crate::samplers::Kernel;
 
@@ -25,6 +25,16 @@ pub trait Target: Any + Send + Sync {
     /// The best Gibbs sampler that the model's structure gives.
     fn gibbs_kernel(&self) -> Result<Box<dyn Kernel + '_>> {
         Err(Error::not_applicable("the target has no full conditionals to draw from"))
+    }
+
+    /// Full conditionals whose constants are known, which Chib's estimator needs.
+    fn conditionals(&self) -> Result<Box<dyn Conditionals + '_>> {
+        Err(Error::not_applicable("the target has no normalised full conditionals"))
+    }
+
+    /// The log likelihood, with every constant, at the density's coordinates `x`.
+    fn log_likelihood(&self, _x: &[f64]) -> Result<f64> {
+        Err(Error::not_applicable("the target does not separate its likelihood from its prior"))
     }
 
     /// How `log_constant` becomes `log_evidence`, where the target is a posterior.

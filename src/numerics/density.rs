@@ -1,5 +1,8 @@
 //! An unnormalised density on all of R^d: the one thing that generic methods know of a model.
 
+use std::ops::Range;
+
+use super::Stream;
 use crate::error::Result;
 
 /// An unnormalised log density over unconstrained coordinates.
@@ -70,4 +73,16 @@ pub trait Density {
     fn report(&mut self, x: &[f64], variables: &mut [f64]) {
         variables.copy_from_slice(x);
     }
+}
+
+/// The normalised full conditionals of a [`Density`], in its coordinates.
+pub trait Conditionals {
+    /// The blocks, which together hold each coordinate once.
+    fn blocks(&self) -> Vec<Range<usize>>;
+
+    /// Redraws the coordinates of block number `block`, given the others.
+    fn draw(&mut self, block: usize, x: &mut [f64], stream: &mut Stream);
+
+    /// The log density of that block's coordinates given the others, with every constant.
+    fn log_conditional(&mut self, block: usize, x: &[f64]) -> f64;
 }

@@ -1,0 +1,104 @@
+//! The settings that estimators share, and the step from constants to the evidence.
+
+use std::f64::consts::FRAC_1_SQRT_2;
+
+use crate::catalog::{Job, Param, Settings};
+use crate::error::{Error, Result};
+use crate::evidence::{Chains, Effort, Shape, Source};
+use crate::models::Target;
+use crate::numerics::StreamKey;
+use crate::output::{Estimate, Output};
+
+const MOST_DRAWS: f64 = 1e8;
+const SHAPES: [(&str, Shape); 6] = [
+    ("auto", Shape::Auto),
+    ("normal", Shape::Normal),
+    ("skewed", Shape::Skewed),
+    ("laplace", Shape::Laplace),
+    ("student-t", Shape::StudentT),
+    ("warp-3", Shape::Warp3),
+];
+
+pub const SAMPLER: Param = Param::sampler("sampler", "What draws from the target.").default("auto");
+pub const CHAINS: Param = Param::count("chains", "Chains that share the draws. An exact sampler runs one.")
+    .default("4")
+    .range(1.0, 1000.0);
+pub const WARMUP: Param =
+    Param::count("warmup", "Warm-up steps of each chain.").default("300").range(0.0, 1e9);
+pub const TOLERANCE: Param =
+    Param::positive("tolerance", "Add draws until the standard error is below this.").optional();
+pub const MAX_DRAWS: Param = Param::count("max_draws", "The draws at which to give up on `tolerance`.")
+    .default("2000000")
+    .range(1.0, MOST_DRAWS);
+pub const PROPOSAL: Param = proposal(&["auto", "normal", "student-t", "warp-3", "skewed", "laplace"]);
+
+pub const fn draws(help: &'static str) -> Param {
+    Param::count("draws", help).default("10000").range(1.0, MOST_DRAWS).effort(2000)
+}
+
+pub const fn proposal(choices: &'static [&'static str]) -> Param {
+    Param::choice("proposal", "The form of the distribution fitted to the pilot draws.", choices)
+        .default("auto")
+}
+
+pub fn shape(settings: &Settings) -> Shape {
+    let name = settings.text("proposal");
+    SHAPES.iter().find(|(known, _)| *known == name).map_or(Shape::Auto, |(_, shape)| *shape)
+}
+
+/// One integral that a job needs: the target's own, or its prior's.
+pub struct Integral<'a> {
+    pub target: &'a dyn Target,
+    pub key: StreamKey,
+    settings: &'a Settings,
+    /// The share of the job's tolerance that this integral may take.
+    share: f64,
+}
+
+impl Integral<'_> {
+    pub fn effort(&self) -> Effort {
+        let settings = self.settings;
+        Effort {
+            draws: settings.count("draws"),
+            tolerance: settings.has("tolerance").then(|| self.share * settings.real("tolerance")),
+            max_draws: settings.count("max_draws"),
+        }
+    }
+
+    /// Runs `estimator` on draws from the job's sampler.
+    pub fn simulate(
+        &self,
+        estimator: impl FnOnce(&mut Source<'_>, Effort) -> Result<Estimate>,
+    ) -> Result<Estimate> {
+        let mut density = self.target.density()?;
+        if density.dimension() == 0 {
+            return Ok(Estimate::exact(density.log_density(&[])));
+        }
+        let chains = Chains { count: self.settings.count("chains"), warmup: self.settings.count("warmup") };
+        let kernel = || self.settings.sampler("sampler").kernel(self.target);
+        estimator(&mut Source::new(&mut *density, kernel, chains, self.key)?, self.effort())
+    }
+}
+
+/// Reports `log_constant` and, for a posterior, `log_evidence`. A prior whose constant the
+/// density leaves out is integrated by the same estimator.
+pub fn report(job: &Job<'_>, estimate: impl Fn(&Integral<'_>) -> Result<Estimate>) -> Result<Output> {
+    let terms = job.target().evidence_terms();
+    let prior = terms.as_ref().and_then(|terms| terms.prior);
+    let share = if prior.is_some() { FRAC_1_SQRT_2 } else { 1.0 };
+    let integral = |target, key| estimate(&Integral { target, key, settings: job.settings(), share });
+    let constant = integral(job.target(), job.key())?;
+    let mut output = Output::default();
+    output.push("log_constant", constant.clone());
+    if let Some(terms) = &terms {
+        let evidence = constant.plus(&Estimate::exact(terms.log_offset));
+        let evidence = match prior.map(|prior| integral(prior, job.key().child("prior"))) {
+            None => evidence,
+            Some(Ok(prior)) => evidence.minus(&prior),
+            Some(Err(Error::NotApplicable(why))) => Estimate::undefined(format!("for the prior, {why}")),
+            Some(Err(error)) => return Err(error),
+        };
+        output.push("log_evidence", evidence);
+    }
+    Ok(output)
+}

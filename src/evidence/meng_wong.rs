@@ -1,0 +1,80 @@
+//! The optimal bridge between two samples, from their log density ratios alone.
+
+use super::average::Trace;
+use super::doubt;
+use crate::numerics::moments::mean;
+use crate::output::{Estimate, Status};
+
+/// The iteration ends when the log constant moves by less than this.
+const CONVERGED: f64 = 1e-10;
+/// The fewest effective draws that must fall where both samples have mass.
+const LEAST_OVERLAP: f64 = 15.0;
+
+/// Meng and Wong's (1996) estimate of log Z from l = log(p/q) at draws of p/Z and of q.
+///
+/// With k the ratio of the effective sample sizes, proposal to target, Z is the fixed point of
+///
+/// Z <- Z mean_q[e^l / (e^l + kZ)] / mean_p[Z / (e^l + kZ)].
+///
+/// The squared error is the sum of the two means' squared relative errors (Fruhwirth-Schnatter
+/// 2004), of which the second allows for autocorrelation.
+pub(super) fn solve(target: &Trace, proposal: &Trace, max_iterations: usize) -> Estimate {
+    if proposal.max() == f64::NEG_INFINITY {
+        return Estimate::undefined("the density is zero at every proposal draw");
+    }
+    let typical = target.average(|log| log);
+    let effective = target.len() as f64 / typical.autocorrelation_time.max(1.0);
+    let balance = proposal.len() as f64 / effective;
+    // Ratios are held relative to a value between the samples, so that those that matter are finite.
+    let shift = f64::midpoint(typical.mean, proposal.max().min(typical.mean));
+    let (forward, backward) = (scaled(proposal, |log| shift - log), scaled(target, |log| log - shift));
+
+    let (mut log_constant, mut converged) = (0.0_f64, false);
+    for _ in 0..max_iterations {
+        let scale = balance * log_constant.exp();
+        let ((top, top_slope), (bottom, bottom_slope)) =
+            (share(&forward, scale), share(&backward, 1.0 / scale));
+        // Where the samples barely overlap, the plain iteration oscillates. Newton's step damps it.
+        let step = (balance * top / bottom).ln() / (top_slope + bottom_slope).max(1.0);
+        if !step.is_finite() {
+            return Estimate::undefined("the proposal and the draws do not overlap");
+        }
+        log_constant += step;
+        converged = step.abs() < CONVERGED;
+        if converged {
+            break;
+        }
+    }
+
+    let scale = balance * log_constant.exp();
+    let top = forward.average(|ratio| 1.0 / (1.0 + scale * ratio));
+    let bottom = backward.average(|ratio| 1.0 / (1.0 + ratio / scale));
+    let error = top.relative_error().hypot(bottom.relative_error()).hypot(CONVERGED);
+    let overlap = top.mean * proposal.len() as f64;
+    let status = if converged {
+        doubt(overlap < LEAST_OVERLAP, || "the samples barely overlap".into())
+    } else {
+        Status::NotConverged(format!("the bridge still moved after {max_iterations} iterations"))
+    };
+    Estimate::simulated(shift + log_constant, error)
+        .with_status(status.worse(top.status()).worse(bottom.status()))
+}
+
+fn scaled(logs: &Trace, exponent: impl Fn(f64) -> f64) -> Trace {
+    let mut ratios = logs.clone();
+    ratios.chains.iter_mut().flatten().for_each(|log| *log = exponent(*log).exp());
+    ratios
+}
+
+/// The mean of 1 / (1 + scale x), and minus the derivative of its log in log(scale).
+fn share(ratios: &Trace, scale: f64) -> (f64, f64) {
+    let (mut firsts, mut seconds) = (Vec::new(), Vec::new());
+    for chain in &ratios.chains {
+        let terms = chain.iter().map(|ratio| 1.0 / (1.0 + scale * ratio));
+        let (sum, squares) =
+            terms.fold((0.0, 0.0), |(sum, squares), term| (sum + term, squares + term * term));
+        firsts.push(sum / chain.len() as f64);
+        seconds.push(squares / chain.len() as f64);
+    }
+    (mean(&firsts), 1.0 - mean(&seconds) / mean(&firsts))
+}

@@ -1,0 +1,158 @@
+//! Fits a proposal to a pilot sample.
+
+use super::Proposal;
+use super::affine::Affine;
+use super::components::skewed_axes;
+use super::margin::Margin;
+use super::spherical::{Spherical, squared_length};
+use crate::error::Result;
+use crate::evidence::source::Source;
+use crate::numerics::newton::maximise;
+
+const NORMAL: f64 = f64::INFINITY;
+const DEGREES: [f64; 9] = [1.0, 2.0, 3.0, 5.0, 8.0, 14.0, 30.0, 80.0, NORMAL];
+/// So many radii are enough to choose the degrees of freedom and the scale.
+const MOST_RADII: usize = 600;
+/// The gain in mean log density for which a skewed proposal is worth its extra cost.
+const LEAST_GAIN: f64 = 0.01;
+
+/// The form of a proposal.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Shape {
+    /// Whichever of `StudentT`, `Skewed` and `Laplace` best predicts a held-out part of the pilot.
+    Auto,
+    /// A normal with the pilot's mean and covariance.
+    Normal,
+    /// A t, fitted by maximum likelihood.
+    StudentT,
+    /// `Normal`, set against the density made symmetric (Meng and Schilling 2002).
+    Warp3,
+    /// The pilot's own quantiles along each of its independent components.
+    Skewed,
+    /// A normal with the mode's position and curvature.
+    Laplace,
+}
+
+/// The tails that an estimator needs of a shape that leaves them open.
+#[derive(Debug, Clone, Copy)]
+pub enum Tails {
+    Fitted,
+    Heavy,
+    Normal,
+}
+
+impl Tails {
+    /// The degrees of freedom to choose from, the lightest tails last.
+    fn choices(self, dimension: usize) -> Vec<f64> {
+        // In many dimensions a t with few degrees of freedom spreads its radius far too widely.
+        let most = 4.0 + dimension as f64;
+        match self {
+            Self::Fitted => DEGREES.to_vec(),
+            Self::Heavy => DEGREES.into_iter().filter(|&degrees| degrees < most).chain([most]).collect(),
+            Self::Normal => vec![NORMAL],
+        }
+    }
+}
+
+impl Proposal {
+    /// Fits `shape` to the pilot `rows`.
+    pub fn fit(source: &mut Source<'_>, rows: &[f64], shape: Shape, tails: Tails) -> Result<Self> {
+        let d = source.density.dimension();
+        let choices = tails.choices(d);
+        let (training, held_out) = rows.split_at(rows.len() / d * 4 / 5 * d);
+        match shape {
+            Shape::Normal => elliptical(rows, d, &[NORMAL]),
+            Shape::Warp3 => Ok(Self { reflects: true, ..elliptical(rows, d, &[NORMAL])? }),
+            Shape::StudentT => elliptical(rows, d, &Tails::Heavy.choices(d)),
+            Shape::Laplace => at_mode(source, rows, &choices),
+            Shape::Skewed => match skewed(training, held_out, d, &choices)? {
+                Some(proposal) => Ok(proposal),
+                None => elliptical(rows, d, &choices),
+            },
+            Shape::Auto => {
+                let count = training.len() / d;
+                let mut plain = elliptical(training, d, &choices)?;
+                let mut rivals = Vec::new();
+                // A covariance from n draws loses about d^2 / 4n, which the curvature may save.
+                if 10 * d * d > count && source.limit().is_none() {
+                    rivals.extend(at_mode(source, rows, &choices).ok());
+                }
+                if count >= (d * d / 2).max(40 * d).max(300) {
+                    rivals.extend(skewed(training, held_out, d, &choices)?);
+                }
+                let to_beat = plain.score(held_out) + LEAST_GAIN;
+                Ok(best(rivals, held_out)
+                    .filter(|(score, _)| *score > to_beat)
+                    .map_or(plain, |(_, rival)| rival))
+            }
+        }
+    }
+}
+
+fn best(proposals: impl IntoIterator<Item = Proposal>, held_out: &[f64]) -> Option<(f64, Proposal)> {
+    let scored = proposals.into_iter().map(|mut proposal| (proposal.score(held_out), proposal));
+    scored.filter(|(score, _)| score.is_finite()).max_by(|a, b| a.0.total_cmp(&b.0))
+}
+
+fn at_mode(source: &mut Source<'_>, rows: &[f64], choices: &[f64]) -> Result<Proposal> {
+    let start = &rows[..source.density.dimension()];
+    Proposal::at_mode(&maximise(source.density, start)?, choices.last().copied().unwrap_or(NORMAL))
+}
+
+/// The best t or normal. Heavy tails spoil a sample covariance, so they get some steps of EM.
+fn elliptical(rows: &[f64], d: usize, choices: &[f64]) -> Result<Proposal> {
+    const REWEIGHTINGS: usize = 4;
+    let mut weights = vec![1.0; rows.len() / d];
+    let mut rounds = 0;
+    loop {
+        let affine = Affine::matching(rows, &weights)?;
+        if choices == [NORMAL] {
+            return Ok(Proposal::new(Spherical::new(d, NORMAL), Vec::new(), affine));
+        }
+        let radii: Vec<f64> = affine.standardise(rows).chunks_exact(d).map(squared_length).collect();
+        let (base, variance) = fit_radii(&radii, d, choices);
+        if base.degrees > 4.0 || rounds == REWEIGHTINGS {
+            return Ok(Proposal::new(base, Vec::new(), affine.scaled(variance.sqrt())));
+        }
+        weights.iter_mut().zip(radii).for_each(|(weight, radius)| *weight = base.weight(radius / variance));
+        rounds += 1;
+    }
+}
+
+/// The degrees of freedom and the squared scale under which the squared `radii` are most likely.
+fn fit_radii(radii: &[f64], d: usize, choices: &[f64]) -> (Spherical, f64) {
+    let some: Vec<f64> = radii.iter().copied().step_by(radii.len().div_ceil(MOST_RADII)).collect();
+    let mut best = (f64::NEG_INFINITY, Spherical::new(d, NORMAL), 1.0);
+    let mut variance = 1.0;
+    for &degrees in choices.iter().rev() {
+        let base = Spherical::new(d, degrees);
+        for _ in 0..4 {
+            let weighted = some.iter().map(|radius| (base.weight(radius / variance), radius));
+            let (total, sum) = weighted.fold((0.0, 0.0), |(total, sum), (w, r)| (total + w, sum + w * r));
+            variance = sum / (total * d as f64);
+        }
+        let log_scale = 0.5 * d as f64 * variance.ln();
+        let likelihood: f64 = some.iter().map(|radius| base.log_density(radius / variance) - log_scale).sum();
+        if likelihood > best.0 {
+            best = (likelihood, base, variance);
+        }
+    }
+    (best.1, best.2)
+}
+
+fn skewed(training: &[f64], held_out: &[f64], d: usize, choices: &[f64]) -> Result<Option<Proposal>> {
+    let whitening = Affine::matching(training, &vec![1.0; training.len() / d])?;
+    let affine = whitening.rotated(&skewed_axes(&whitening.standardise(training), d)?);
+    let scores = affine.standardise(training);
+    let sorted_column = |axis: usize| {
+        let mut column: Vec<f64> = scores.iter().copied().skip(axis).step_by(d).collect();
+        column.sort_unstable_by(f64::total_cmp);
+        column
+    };
+    let columns: Vec<Vec<f64>> = (0..d).map(sorted_column).collect();
+    let candidates = choices.iter().rev().step_by(2).filter_map(|&degrees| {
+        let base = Spherical::new(d, degrees);
+        Some(Proposal::new(base, Margin::fit_all(base, &columns)?, affine.clone()))
+    });
+    Ok(best(candidates, held_out).map(|(_, proposal)| proposal))
+}

@@ -1,0 +1,141 @@
+//! The loop that every simulating estimator shares: fit, estimate, and add draws until the
+//! standard error meets the tolerance. It reads no clock, so its result depends on the key alone.
+
+use super::average::{FEWEST_EFFECTIVE, Trace};
+use super::proposal::{Proposal, Shape, Tails};
+use super::source::Source;
+use super::{doubt, modes};
+use crate::error::{Error, Result};
+use crate::output::{Estimate, Status};
+
+/// The most numbers in a pilot sample: 128 MB.
+const MOST_PILOT_VALUES: usize = 1 << 24;
+/// A round multiplies the draws by at most this, since a rough error predicts badly.
+const MOST_GROWTH: f64 = 8.0;
+
+/// How long an estimator simulates.
+#[derive(Debug, Clone, Copy)]
+pub struct Effort {
+    /// The draws to make; with a tolerance, those of the first round.
+    pub draws: usize,
+    /// The standard error to reach.
+    pub tolerance: Option<f64>,
+    /// The draws at which to give up on the tolerance.
+    pub max_draws: usize,
+}
+
+impl Effort {
+    /// Exactly so many draws.
+    pub fn fixed(draws: usize) -> Self {
+        Self { draws, tolerance: None, max_draws: draws }
+    }
+
+    /// As many draws as `tolerance` needs, up to two million.
+    pub fn until(tolerance: f64) -> Self {
+        Self { draws: 4000, tolerance: Some(tolerance), max_draws: 2_000_000 }
+    }
+
+    /// The draws that the next round should reach, or `None` if `estimate`, from `draws`, is final.
+    pub(super) fn next(&self, estimate: &Estimate, draws: usize) -> Option<usize> {
+        let (tolerance, error) = (self.tolerance?, estimate.std_error?);
+        let sound = estimate.status == Status::Ok;
+        if (sound && error <= tolerance) || !estimate.status.is_usable() || draws >= self.max_draws {
+            return None;
+        }
+        let growth = (1.1 * (error / tolerance).powi(2)).clamp(if sound { 1.2 } else { 4.0 }, MOST_GROWTH);
+        Some(((draws as f64 * growth) as usize).clamp(draws + 1, self.max_draws))
+    }
+
+    /// Doubts a final estimate that missed the tolerance.
+    pub(super) fn judge(&self, estimate: Estimate, draws: usize) -> Estimate {
+        let missed = self.tolerance.zip(estimate.std_error).is_some_and(|(asked, error)| error > asked);
+        estimate.with_status(doubt(missed, || format!("the tolerance was not met in {draws} draws")))
+    }
+
+    /// Repeats `estimate`, which adds the given number of draws to those it has, to the tolerance.
+    pub(super) fn pursue(&self, mut estimate: impl FnMut(usize) -> Result<Estimate>) -> Result<Estimate> {
+        let (mut done, mut draws) = (0, self.draws);
+        loop {
+            let latest = estimate(draws - done)?;
+            match self.next(&latest, draws) {
+                Some(more) => (done, draws) = (draws, more),
+                None => return Ok(self.judge(latest, draws)),
+            }
+        }
+    }
+}
+
+/// An estimator that compares the density with a fitted proposal, and can take more draws.
+pub(super) trait Refinable {
+    /// Whether the pilot's draws count towards the effort, as they do where all are the target's.
+    const COUNTS_PILOT: bool;
+    const TAILS: Tails;
+
+    /// Adds `draws` to those that it has made with this fit, and estimates from them all.
+    fn add(&mut self, source: &mut Source<'_>, proposal: &mut Proposal, draws: usize) -> Result<Estimate>;
+}
+
+/// Runs the estimator that `begin` makes, starting afresh whenever a larger pilot is worth its cost.
+pub(super) fn refine<E: Refinable>(
+    source: &mut Source<'_>,
+    shape: Shape,
+    mut effort: Effort,
+    begin: impl Fn(&Source<'_>) -> E,
+) -> Result<Estimate> {
+    let d = source.density.dimension();
+    let limit = source.limit();
+    if effort.tolerance.is_some() {
+        effort.draws = effort.draws.max(40 * d);
+    }
+    let mut draws = limit.filter(|_| E::COUNTS_PILOT).unwrap_or(effort.draws);
+    let pilot_for = |draws: usize| pilot_size(d, limit.unwrap_or(draws));
+    let fewest = 2 * (2 * d + 20).max(10 * source.chains());
+    if limit.unwrap_or(draws) < fewest {
+        let given = limit.unwrap_or(draws);
+        return Err(Error::input(format!(
+            "too few draws: {d} dimensions need at least {fewest}, not {given}"
+        )));
+    }
+    loop {
+        let pilot = pilot_for(draws);
+        let rows = source.collect(pilot)?;
+        let mut proposal = Proposal::fit(source, &rows, shape, E::TAILS)?;
+        let mut estimator = begin(source);
+        let mut done = if E::COUNTS_PILOT { pilot } else { 0 };
+        loop {
+            let estimate = estimator.add(source, &mut proposal, draws - done)?;
+            let mixing = mixing(source, &rows);
+            let Some(more) = effort.next(&estimate.clone().with_status(mixing.clone()), draws) else {
+                let missed = modes::unvisited(source, &proposal, &rows, estimate.value);
+                let estimate = estimate.with_status(missed).with_status(mixing);
+                return Ok(effort.judge(estimate, draws));
+            };
+            (done, draws) = (draws, more);
+            if limit.is_none() && draws >= 3 * done && pilot_for(draws) >= 2 * pilot {
+                break;
+            }
+        }
+    }
+}
+
+/// A fit from n draws adds about d^2 / n to the variance of each term, so n grows as d sqrt(draws).
+fn pilot_size(dimension: usize, draws: usize) -> usize {
+    let balanced = (2 * dimension * draws.isqrt()).max(1000);
+    balanced.min(draws / 2).min((MOST_PILOT_VALUES / dimension).max(4 * dimension))
+}
+
+/// Doubts chains that disagree or barely move in some coordinate of the pilot.
+fn mixing(source: &Source<'_>, rows: &[f64]) -> Status {
+    if source.is_independent() {
+        return Status::Ok;
+    }
+    let (d, chains) = (source.density.dimension(), source.chains());
+    let slow = (0..d).any(|coordinate| {
+        let mut trace = Trace::new(chains, false);
+        for (values, chain) in trace.chains.iter_mut().zip(rows.chunks_exact(rows.len() / chains)) {
+            values.extend(chain.iter().skip(coordinate).step_by(d));
+        }
+        trace.len() as f64 / trace.average(|x| x).autocorrelation_time < FEWEST_EFFECTIVE / 2.0
+    });
+    doubt(slow, || "the chains have not mixed".into())
+}

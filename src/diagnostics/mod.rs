@@ -3,7 +3,14 @@
 //! Every function takes one variable's draws, chain after chain, and the number of chains.
 
 mod autocorrelation;
+mod diagnosis;
 mod ess;
+mod intervals;
+mod ranks;
+mod rhat;
 
 pub use autocorrelation::autocorrelation;
-pub use ess::{effective_size, mean_with_error};
+pub use diagnosis::{Diagnosis, diagnose_all};
+pub use ess::{batch_means_error, effective_size, mean_with_error};
+pub use intervals::{interval_ratio, quantile_with_error, shortest_interval};
+pub use ranks::average_ranks;

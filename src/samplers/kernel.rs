@@ -47,6 +47,8 @@ pub struct Step {
     pub proposed: u64,
     /// The proposals accepted.
     pub accepted: u64,
+    /// The trajectories that diverged, which shows that the kernel cannot enter some region.
+    pub divergent: u64,
 }
 
 impl Step {
@@ -60,6 +62,7 @@ impl std::ops::AddAssign for Step {
     fn add_assign(&mut self, other: Self) {
         self.proposed += other.proposed;
         self.accepted += other.accepted;
+        self.divergent += other.divergent;
     }
 }
 

@@ -1,7 +1,15 @@
 //! Markov kernels that need nothing but a density, one to a file, and the loop that runs them.
 
+mod adaptation;
 mod chain;
+pub mod composite;
+mod ensemble;
 mod kernel;
+pub mod nuts;
+pub mod random_walk;
+pub mod reversible_jump;
+mod shape;
 
 pub use chain::{Chain, Schedule, sample_coordinates};
+pub use ensemble::{Ensemble, Run, Starts};
 pub use kernel::{Kernel, State, Step, accept};

@@ -1,0 +1,173 @@
+//! The method that runs a sampler and says what its draws show.
+
+use super::summary::{Detail, summarise};
+use crate::catalog::{About, Job, Method, Param, Settings};
+use crate::diagnostics::{autocorrelation, interval_ratio};
+use crate::error::{Error, Result, unknown_name};
+use crate::numerics::Draws;
+use crate::numerics::moments::{mean, variance};
+use crate::output::{Estimate, Output, Series, Status};
+use crate::samplers::{Ensemble, Run, Schedule, Starts, Step};
+
+pub(super) static MCMC: Method = Method::new(
+    About::new("mcmc", "Runs chains of a sampler, and reports moments and diagnostics with their errors.")
+        .details(
+            "Always reports `acceptance`, `max_rhat`, `min_ess_bulk` and, if the sampler evaluates the \
+             density or its gradient, `ess_per_evaluation` (after warm-up); `divergences` if there are any. \
+             `report` adds, for each variable and each level to the one before: `moments`, `mean` and `sd`; \
+             `diagnostics`, `rhat`, `ess_bulk` and `ess_tail`; `intervals`, `median`, the 95% limits \
+             `lower`, `upper`, `hpd_lower` and `hpd_upper`, and `batch_means_error`; `full`, the lag-1 \
+             `autocorrelation` and the series `bgr` (`variable`, `iteration`, `pooled`, `within`, `ratio`: \
+             widths of 80% intervals, after Brooks and Gelman) and `running_mean` (`variable`, `chain`, \
+             `iteration`, `mean`).\n\n\
+             An estimate is unreliable if R-hat passes 1.01, an effective size is under 100 a chain (400 at \
+             most), a chain is stuck or a trajectory diverged. No diagnostic sees a mode that no chain found.",
+        )
+        .citation("Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021), Rank-normalization, folding, and localization")
+        .params(&[
+            Param::sampler("sampler", "The sampler").default("auto"),
+            Param::count("chains", "Chains, each on its own random stream").range(1.0, 1e4).default("4"),
+            Param::count("warmup", "Steps of each chain that tune the sampler and are discarded")
+                .range(0.0, 1e12)
+                .default("1000")
+                .effort(500),
+            Param::count("draws", "Draws kept from each chain").default("1000").effort(500),
+            Param::count("thin", "Steps for each kept draw").range(1.0, 1e6).default("1"),
+            Param::real("spread", "How far chains start from the target's own start, in each unconstrained coordinate")
+                .range(0.0, 1e12)
+                .default("2"),
+            Param::reals("start", "Unconstrained starting points, one after another, for the chains to take in turn")
+                .optional(),
+            Param::text("variables", "The variables to keep, with commas between; all by default").optional(),
+            Param::choice("report", "How much to say of each variable", REPORTS).default("diagnostics"),
+        ]),
+    run,
+);
+
+const REPORTS: &[&str] = &["overall", "moments", "diagnostics", "intervals", "full"];
+const POINTS_ON_A_CURVE: usize = 100;
+
+fn run(job: &Job<'_>) -> Result<Output> {
+    let (settings, mut density) = (job.settings(), job.target().density()?);
+    let ensemble = Ensemble {
+        chains: settings.count("chains"),
+        schedule: Schedule {
+            warmup: settings.count("warmup"),
+            draws: settings.count("draws"),
+            thin: settings.count("thin"),
+        },
+        starts: if settings.has("start") {
+            Starts::Given(settings.reals("start"))
+        } else {
+            Starts::Dispersed(settings.real("spread"))
+        },
+        kept: &kept_variables(settings, &density.variables())?,
+    };
+    let kernel = || settings.sampler("sampler").kernel(job.target());
+    let Run { draws, batches, evaluations, independent } = ensemble.run(&mut *density, kernel, job.key())?;
+    let divergences: u64 = batches.iter().map(|batch| batch.divergent).sum();
+    let doubt = match divergences {
+        0 => Status::Ok,
+        count => Status::Unreliable(format!("{count} of the trajectories diverged")),
+    };
+    let detail = match settings.text("report") {
+        "overall" => Detail::Overall,
+        "moments" => Detail::Moments,
+        "diagnostics" => Detail::Diagnostics,
+        _ => Detail::Intervals(0.95),
+    };
+    let history = (settings.text("report") == "full").then(|| history(&draws));
+    let mut output = summarise(draws, detail, independent, &doubt);
+    output.push("acceptance", acceptance(&batches));
+    if let Some(size) = output.get("min_ess_bulk").filter(|_| evaluations > 0).cloned() {
+        output.push("ess_per_evaluation", Estimate { value: size.value / evaluations as f64, ..size });
+    }
+    if divergences > 0 {
+        output.push("divergences", Estimate::approximate(divergences as f64));
+    }
+    if let Some(history) = history {
+        output.estimates.extend(history.estimates);
+        output.series.extend(history.series);
+    }
+    Ok(output)
+}
+
+fn kept_variables(settings: &Settings, names: &[String]) -> Result<Vec<usize>> {
+    if !settings.has("variables") {
+        return Ok((0..names.len()).collect());
+    }
+    // A comma inside brackets, as in `p[1,2]`, is part of a name.
+    let mut depth = 0;
+    let listed = settings.text("variables").split(|letter| {
+        depth += i32::from(letter == '[') - i32::from(letter == ']');
+        letter == ',' && depth == 0
+    });
+    let mut kept = Vec::new();
+    for name in listed.map(str::trim) {
+        let position = names.iter().position(|known| known == name);
+        let position =
+            position.ok_or_else(|| Error::setting("variables", unknown_name("variable", name, names)))?;
+        if !kept.contains(&position) {
+            kept.push(position);
+        }
+    }
+    Ok(kept)
+}
+
+/// The ratio of all acceptances to all proposals, with its error from the batches' residuals.
+fn acceptance(batches: &[Step]) -> Estimate {
+    let total = |count: fn(&Step) -> u64| batches.iter().map(count).sum::<u64>() as f64;
+    let proposed = total(|batch| batch.proposed);
+    if proposed == 0.0 {
+        return Estimate::undefined("the sampler made no proposals");
+    }
+    let rate = total(|batch| batch.accepted) / proposed;
+    let residuals: Vec<f64> =
+        batches.iter().map(|batch| batch.accepted as f64 - rate * batch.proposed as f64).collect();
+    let error = (variance(&residuals) * batches.len() as f64).sqrt() / proposed;
+    Estimate { std_error: Some(error).filter(|error| error.is_finite()), ..Estimate::approximate(rate) }
+}
+
+/// How the chains behaved as they ran.
+fn history(draws: &Draws) -> Output {
+    let (chains, length) = (draws.chains(), draws.chain_length());
+    let points = POINTS_ON_A_CURVE.min(length);
+    let ends: Vec<usize> = (1..=points).map(|point| point * length / points).collect();
+    let mut output = Output::default();
+    for (variable, name) in draws.variables().iter().enumerate() {
+        let values = draws.column(variable);
+        let curve = |series: &str, ends: &[usize]| {
+            let iterations = ends.iter().map(|&end| end as f64);
+            Series::new(series).texts("variable", ends.iter().map(|_| name)).numbers("iteration", iterations)
+        };
+        output.push_element("autocorrelation", name, lag_one(&values, length));
+        for (chain, values) in values.chunks_exact(length).enumerate() {
+            let series = curve("running_mean", &ends).texts("chain", ends.iter().map(|_| chain + 1));
+            output.push_series(series.numbers("mean", ends.iter().map(|&end| mean(&values[..end]))));
+        }
+        if chains > 1 {
+            let ends = &ends[ends.partition_point(|&end| end < 4)..];
+            let widths: Vec<_> = ends.iter().map(|&end| interval_ratio(&values, chains, end)).collect();
+            output.push_series(
+                curve("bgr", ends)
+                    .numbers("pooled", widths.iter().map(|width| width.pooled))
+                    .numbers("within", widths.iter().map(|width| width.within))
+                    .numbers("ratio", widths.iter().map(|width| width.pooled / width.within)),
+            );
+        }
+    }
+    output
+}
+
+/// The lag-1 autocorrelation, with its error from its spread over tenths of each chain.
+fn lag_one(values: &[f64], length: usize) -> Estimate {
+    let over = |length: usize| -> Vec<f64> {
+        values.chunks_exact(length.max(2)).map(|part| autocorrelation(part, 1)[1]).collect()
+    };
+    let (value, tenths) = (mean(&over(length)), over(length / 10));
+    if value.is_nan() {
+        return Estimate::undefined("a chain never moves");
+    }
+    let error = (variance(&tenths) / tenths.len() as f64).sqrt();
+    Estimate { std_error: Some(error).filter(|error| error.is_finite()), ..Estimate::approximate(value) }
+}

@@ -1,0 +1,92 @@
+//! Turns draws into estimates: what every method that samples reports.
+
+use crate::diagnostics::{
+    Diagnosis, batch_means_error, diagnose_all, quantile_with_error, shortest_interval,
+};
+use crate::numerics::Draws;
+use crate::numerics::moments::sorted;
+use crate::output::{Estimate, Output, Status};
+
+/// How much is said of each variable.
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
+pub(super) enum Detail {
+    Overall,
+    Moments,
+    Diagnostics,
+    /// With intervals of this probability.
+    Intervals(f64),
+}
+
+/// The moments and diagnostics of anybody's draws, as `mcmc` reports them.
+pub(crate) fn report_draws(draws: Draws) -> Output {
+    summarise(draws, Detail::Diagnostics, false, &Status::Ok)
+}
+
+/// `independent` draws are exact, so diagnostics cast no doubt on them. `doubt` is the sampler's own.
+pub(super) fn summarise(draws: Draws, detail: Detail, independent: bool, doubt: &Status) -> Output {
+    let mut output = Output::default();
+    let diagnoses = diagnose_all(&draws);
+    for (variable, (name, diagnosis)) in draws.variables().iter().zip(&diagnoses).enumerate() {
+        let status = match &diagnosis.status {
+            Status::Undefined(why) if !diagnosis.mean.value.is_finite() => Status::Undefined(why.clone()),
+            _ if independent => Status::Ok,
+            Status::Undefined(why) => Status::Unreliable(why.clone()),
+            other => other.clone().worse(doubt.clone()),
+        };
+        let mut push = |quantity: &str, estimate: Estimate| output.push_element(quantity, name, estimate);
+        if detail >= Detail::Moments {
+            push("mean", diagnosis.mean.clone().with_status(status.clone()));
+            push("sd", diagnosis.sd.clone().with_status(status.clone()));
+        }
+        if detail >= Detail::Diagnostics {
+            push("rhat", diagnostic(diagnosis.rhat, diagnosis));
+            push("ess_bulk", diagnostic(diagnosis.ess_bulk, diagnosis));
+            push("ess_tail", diagnostic(diagnosis.ess_tail, diagnosis));
+        }
+        if let Detail::Intervals(level) = detail {
+            let values = draws.column(variable);
+            for (quantity, estimate) in intervals(&values, draws.chains(), level) {
+                push(quantity, estimate.with_status(status.clone()));
+            }
+            push("batch_means_error", diagnostic(batch_means_error(&values, draws.chains()), diagnosis));
+        }
+    }
+    let worst = |pick: fn(&Diagnosis) -> Option<f64>, worse: fn(f64, f64) -> f64| {
+        let value = diagnoses.iter().filter_map(pick).reduce(worse);
+        diagnostic(value, &diagnoses[0])
+    };
+    output.push("max_rhat", worst(|diagnosis| diagnosis.rhat, f64::max));
+    output.push("min_ess_bulk", worst(|diagnosis| diagnosis.ess_bulk, f64::min));
+    output.set_draws(draws);
+    output
+}
+
+fn diagnostic(value: Option<f64>, diagnosis: &Diagnosis) -> Estimate {
+    match (value, &diagnosis.status) {
+        (Some(value), _) => Estimate::approximate(value),
+        (None, Status::Undefined(why)) => Estimate::undefined(why),
+        (None, _) => Estimate::undefined("too many draws are tied"),
+    }
+}
+
+fn intervals(values: &[f64], chains: usize, level: f64) -> [(&'static str, Estimate); 5] {
+    let ascending = sorted(values);
+    let quantile = |probability: f64| quantile_with_error(values, &ascending, chains, probability);
+    let (low, high) = shortest_interval(&ascending, level);
+    // The ends of the shortest interval converge as the cube root of n, so their error comes from
+    // the spread over eight stretches of the draws, which is twice that of the whole.
+    let parts = values.chunks_exact((values.len() / 8).max(1));
+    let (lows, highs): (Vec<f64>, Vec<f64>) =
+        parts.map(|part| shortest_interval(&sorted(part), level)).unzip();
+    let end = |value: f64, parts: &[f64]| {
+        let error = crate::numerics::moments::variance(parts).sqrt() / (parts.len() as f64).cbrt();
+        Estimate { std_error: Some(error).filter(|error| error.is_finite()), ..Estimate::approximate(value) }
+    };
+    [
+        ("median", quantile(0.5)),
+        ("lower", quantile((1.0 - level) / 2.0)),
+        ("upper", quantile(f64::midpoint(1.0, level))),
+        ("hpd_lower", end(low, &lows)),
+        ("hpd_upper", end(high, &highs)),
+    ]
+}

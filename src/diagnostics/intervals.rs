@@ -1,0 +1,51 @@
+//! Quantiles and intervals from draws.
+
+use super::ess::effective_size;
+use crate::numerics::moments::{sorted, sorted_quantile};
+use crate::output::Estimate;
+
+/// The effective size of the proportion of draws at or below `bound`.
+pub(super) fn effective_size_below(values: &[f64], chains: usize, bound: f64) -> Option<f64> {
+    let below: Vec<f64> = values.iter().map(|&value| f64::from(value <= bound)).collect();
+    effective_size(&below, chains)
+}
+
+/// A quantile of `values`, of which `ascending` is the sorted copy. Its error is half the distance
+/// between the quantiles one standard error of the proportion to either side (Vehtari et al. 2021).
+pub fn quantile_with_error(values: &[f64], ascending: &[f64], chains: usize, probability: f64) -> Estimate {
+    let at = |probability: f64| sorted_quantile(ascending, probability.clamp(0.0, 1.0));
+    let std_error = effective_size_below(values, chains, at(probability)).map(|size| {
+        let error = (probability * (1.0 - probability) / size).sqrt();
+        (at(probability + error) - at(probability - error)) / 2.0
+    });
+    Estimate { std_error, ..Estimate::approximate(at(probability)) }
+}
+
+/// The shortest interval that holds the share `level` of sorted draws (Chen and Shao 1999).
+pub fn shortest_interval(ascending: &[f64], level: f64) -> (f64, f64) {
+    let held = ((level * ascending.len() as f64).ceil() as usize).max(1);
+    let ends = ascending.windows(held).map(|window| (window[0], window[held - 1]));
+    ends.min_by(|a, b| (a.1 - a.0).total_cmp(&(b.1 - b.0))).unwrap_or((f64::NAN, f64::NAN))
+}
+
+/// The two widths whose ratio is the statistic of Brooks and Gelman (1998).
+#[derive(Debug, Clone, Copy)]
+pub struct IntervalRatio {
+    /// The width of the central 80% interval of all chains together.
+    pub pooled: f64,
+    /// The mean width of each chain's own.
+    pub within: f64,
+}
+
+/// The interval-based Brooks-Gelman-Rubin statistic on the second half of each chain's first
+/// `iterations` draws.
+pub fn interval_ratio(values: &[f64], chains: usize, iterations: usize) -> IntervalRatio {
+    let width = |draws: &[f64]| {
+        let ascending = sorted(draws);
+        sorted_quantile(&ascending, 0.9) - sorted_quantile(&ascending, 0.1)
+    };
+    let kept: Vec<&[f64]> =
+        values.chunks_exact(values.len() / chains).map(|chain| &chain[iterations / 2..iterations]).collect();
+    let within = kept.iter().map(|chain| width(chain)).sum::<f64>() / chains as f64;
+    IntervalRatio { pooled: width(&kept.concat()), within }
+}

@@ -1,0 +1,129 @@
+//! What kernels learn in warm-up: the size of a step, and the shape of the target.
+
+use nalgebra::DMatrix;
+
+use super::shape::Shape;
+
+/// Steers a step size to an acceptance rate by dual averaging (Hoffman and Gelman 2014).
+#[derive(Debug, Clone)]
+pub struct StepSize {
+    value: f64,
+    wanted: f64,
+    /// The larger this is, the less each update moves the size.
+    inertia: f64,
+    log_origin: f64,
+    log_average: f64,
+    shortfall: f64,
+    updates: f64,
+}
+
+impl StepSize {
+    /// For a kernel that reports the mean acceptance probability of a whole trajectory.
+    pub fn for_trajectories(value: f64, wanted: f64) -> Self {
+        Self { inertia: 0.1, ..Self::for_proposals(value, wanted) }
+    }
+
+    /// For a kernel that reports single proposals, which are far noisier.
+    pub fn for_proposals(value: f64, wanted: f64) -> Self {
+        let log = value.ln();
+        Self { value, wanted, inertia: 0.4, log_origin: log, log_average: log, shortfall: 0.0, updates: 0.0 }
+    }
+
+    #[inline]
+    pub fn get(&self) -> f64 {
+        self.value
+    }
+
+    /// Forgets what was learnt, as when the shape has changed.
+    pub fn restart(&mut self, value: f64) {
+        *self = Self { inertia: self.inertia, ..Self::for_proposals(value, self.wanted) };
+    }
+
+    /// Learns from one step. The `last` of warm-up settles on the average of the sizes tried.
+    pub fn learn(&mut self, acceptance: f64, last: bool) {
+        self.updates += 1.0;
+        self.shortfall += (self.wanted - acceptance - self.shortfall) / (self.updates + 10.0);
+        let log = self.log_origin - self.updates.sqrt() / self.inertia * self.shortfall;
+        self.log_average += (log - self.log_average) * self.updates.powf(-0.75);
+        self.value = if last { self.log_average } else { log }.exp();
+    }
+}
+
+/// Estimates the covariance over windows of warm-up that double in length, as Stan does. The first
+/// twentieth is left for finding the bulk, and the last fifth for tuning the step to the last shape.
+#[derive(Debug, Clone)]
+pub struct ShapeLearner {
+    count: f64,
+    mean: Vec<f64>,
+    deviation: Vec<f64>,
+    /// Sums of products about the mean: the lower triangle, or one column for the diagonal alone.
+    products: DMatrix<f64>,
+}
+
+impl ShapeLearner {
+    const SHORTEST_WINDOW: usize = 15;
+
+    pub fn new(dimension: usize, dense: bool) -> Self {
+        let products = DMatrix::zeros(dimension, if dense { dimension } else { 1 });
+        Self { count: 0.0, mean: vec![0.0; dimension], deviation: vec![0.0; dimension], products }
+    }
+
+    /// Takes in a position, and says whether it ends a window.
+    pub fn observe(&mut self, iteration: usize, warmup: usize, position: impl Iterator<Item = f64>) -> bool {
+        let (first, span) = (warmup / 20, warmup * 3 / 4);
+        if !(first..first + span).contains(&iteration) {
+            return false;
+        }
+        self.count += 1.0;
+        for ((deviation, mean), x) in self.deviation.iter_mut().zip(&mut self.mean).zip(position) {
+            *deviation = x - *mean;
+            *mean += *deviation / self.count;
+        }
+        let (weight, dense) = (1.0 - 1.0 / self.count, self.is_dense());
+        for (j, column) in self.products.as_mut_slice().chunks_exact_mut(self.mean.len()).enumerate() {
+            for (sum, deviation) in column[j..].iter_mut().zip(&self.deviation[j..]) {
+                *sum += weight * deviation * if dense { self.deviation[j] } else { *deviation };
+            }
+        }
+        let ends = std::iter::successors(Some(span), |end| Some(end / 2));
+        ends.take_while(|end| *end >= Self::SHORTEST_WINDOW).any(|end| first + end == iteration + 1)
+    }
+
+    /// The shape that the window shows, and a fresh window. Each step is worth `efficiency`
+    /// independent draws. The fewer there are, the more the variances lean towards `guess` and the
+    /// correlations towards zero.
+    pub fn finish_window(&mut self, efficiency: f64, guess: impl Fn(usize) -> f64) -> Option<Shape> {
+        let (dimension, effective) = (self.mean.len(), efficiency * self.count);
+        let square = |i: usize| self.products[(i, if self.is_dense() { i } else { 0 })];
+        let sd = |i: usize| ((effective * square(i) / self.count + guess(i)) / (effective + 1.0)).sqrt();
+        let sds: Vec<f64> = (0..dimension).map(sd).collect();
+        let shape = if !sds.iter().all(|sd| sd.is_normal()) {
+            None
+        } else if self.is_dense() && (0..dimension).all(|i| square(i).is_normal()) {
+            let correlation = DMatrix::from_fn(dimension, dimension, |i, j| {
+                self.products[(i.max(j), i.min(j))] / (square(i).sqrt() * square(j).sqrt())
+            });
+            let kept = 1.0 - shrinkage(&correlation, effective);
+            let covariance = correlation
+                .map_with_location(|i, j, r| sds[i] * sds[j] * if i == j { 1.0 } else { kept * r });
+            covariance.cholesky().map(|factor| Shape::Dense(factor.unpack()))
+        } else {
+            Some(Shape::Diagonal(sds))
+        };
+        self.count = 0.0;
+        self.mean.fill(0.0);
+        self.products.fill(0.0);
+        shape
+    }
+
+    fn is_dense(&self) -> bool {
+        self.products.ncols() > 1
+    }
+}
+
+/// The share of the correlations' squares that is sampling noise (Schäfer and Strimmer 2005).
+fn shrinkage(correlation: &DMatrix<f64>, effective: f64) -> f64 {
+    let noise: f64 = correlation.iter().map(|r| (1.0 - r * r).powi(2) / effective).sum();
+    let signal = correlation.norm_squared() - correlation.nrows() as f64;
+    (noise / signal.max(f64::MIN_POSITIVE)).clamp(1e-6, 1.0)
+}

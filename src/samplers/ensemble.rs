@@ -1,0 +1,147 @@
+//! Several chains of one sampler, from dispersed starts.
+
+use super::{Chain, Kernel, Schedule, Step};
+use crate::error::{Error, Result};
+use crate::numerics::{Density, Draws, Stream, StreamKey};
+
+/// Where chains begin, in unconstrained coordinates.
+#[derive(Debug, Clone, Copy)]
+pub enum Starts<'a> {
+    /// Uniformly within this distance of the density's own start, in each coordinate.
+    Dispersed(f64),
+    /// At these points, one after another, which the chains take in turn.
+    Given(&'a [f64]),
+}
+
+/// A plan for several chains.
+#[derive(Debug, Clone, Copy)]
+pub struct Ensemble<'a> {
+    pub chains: usize,
+    pub schedule: Schedule,
+    pub starts: Starts<'a>,
+    /// The reported variables to keep, by position.
+    pub kept: &'a [usize],
+}
+
+/// What the chains did after warm-up.
+#[derive(Debug)]
+pub struct Run {
+    pub draws: Draws,
+    /// The totals of consecutive batches of steps, chain after chain.
+    pub batches: Vec<Step>,
+    /// Calls of the density or its gradient.
+    pub evaluations: u64,
+    /// Whether the draws are exact and independent.
+    pub independent: bool,
+}
+
+impl Ensemble<'_> {
+    /// Enough batches to give the acceptance rate an error, each long beside the chain's memory.
+    const BATCHES: usize = 20;
+
+    /// Runs each chain on its own stream of `key`, with its own kernel.
+    pub fn run<'k>(
+        &self,
+        density: &mut dyn Density,
+        kernel: impl Fn() -> Result<Box<dyn Kernel + 'k>>,
+        key: StreamKey,
+    ) -> Result<Run> {
+        let Schedule { warmup, draws: length, thin } = self.schedule;
+        let names = density.variables();
+        let kept_names = self.kept.iter().map(|&i| names[i].clone()).collect();
+        let draws = Draws::with_capacity(kept_names, self.chains, length)?;
+        let mut run = Run { draws, batches: Vec::new(), evaluations: 0, independent: true };
+        let (mut reported, mut row) = (vec![0.0; names.len()], vec![0.0; self.kept.len()]);
+        for number in 0..self.chains {
+            let (kernel, mut stream) = (kernel()?, key.stream(number as u64));
+            let mut chain = Chain::new(kernel, self.start(density, number, &mut stream)?, stream);
+            run.independent &= chain.is_independent();
+            chain.warm_up(density, warmup)?;
+            let mut counted = Counted { density, evaluations: 0 };
+            let batches = Self::BATCHES.min(length);
+            for batch in 0..batches {
+                let draws = (batch + 1) * length / batches - batch * length / batches;
+                run.batches.push(chain.sample(&mut counted, draws, thin, |state, density| {
+                    density.report(state.position(), &mut reported);
+                    row.iter_mut().zip(self.kept).for_each(|(value, &i)| *value = reported[i]);
+                    run.draws.push(&row);
+                })?);
+            }
+            run.evaluations += counted.evaluations;
+        }
+        Ok(run)
+    }
+
+    fn start(&self, density: &mut dyn Density, chain: usize, stream: &mut Stream) -> Result<Vec<f64>> {
+        let dimension = density.dimension();
+        match self.starts {
+            Starts::Given(points) => {
+                if points.is_empty() || !points.len().is_multiple_of(dimension) {
+                    let message = format!("needs {dimension} numbers for each point, not {}", points.len());
+                    return Err(Error::setting("start", message));
+                }
+                let point = &points[chain * dimension % points.len()..][..dimension];
+                if !density.log_density(point).is_finite() {
+                    return Err(Error::setting("start", format!("the target has no density at {point:?}")));
+                }
+                Ok(point.to_vec())
+            }
+            Starts::Dispersed(spread) => {
+                let centre = density.start();
+                // Closer and closer to the centre, until the density is positive.
+                for halvings in 0..60 {
+                    let reach = spread * 0.5f64.powi(halvings);
+                    let point: Vec<f64> =
+                        centre.iter().map(|x| x + reach * (2.0 * stream.uniform() - 1.0)).collect();
+                    if density.log_density(&point).is_finite() {
+                        return Ok(point);
+                    }
+                }
+                Err(Error::failed("no start of positive density was found"))
+            }
+        }
+    }
+}
+
+/// A density that counts its evaluations.
+struct Counted<'a> {
+    density: &'a mut dyn Density,
+    evaluations: u64,
+}
+
+impl Density for Counted<'_> {
+    fn dimension(&self) -> usize {
+        self.density.dimension()
+    }
+
+    fn log_density(&mut self, x: &[f64]) -> f64 {
+        self.evaluations += 1;
+        self.density.log_density(x)
+    }
+
+    fn log_densities(&mut self, points: &[f64], out: &mut [f64]) -> Result<()> {
+        self.evaluations += out.len() as u64;
+        self.density.log_densities(points, out)
+    }
+
+    fn gradient(&mut self, x: &[f64], gradient: &mut [f64]) -> f64 {
+        self.evaluations += 1;
+        self.density.gradient(x, gradient)
+    }
+
+    fn hessian(&mut self, x: &[f64], hessian: &mut [f64]) {
+        self.density.hessian(x, hessian);
+    }
+
+    fn start(&self) -> Vec<f64> {
+        self.density.start()
+    }
+
+    fn variables(&self) -> Vec<String> {
+        self.density.variables()
+    }
+
+    fn report(&mut self, x: &[f64], variables: &mut [f64]) {
+        self.density.report(x, variables);
+    }
+}

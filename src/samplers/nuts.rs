@@ -1,0 +1,249 @@
+//! The no-U-turn sampler (Hoffman and Gelman 2014), with multinomial draws from the trajectory and
+//! the generalised turning criterion (Betancourt 2017).
+//!
+//! Momenta are kept in the coordinates that the shape makes round, so the metric is the identity.
+//! The tree is built by a loop over a fixed stack of spans, so a step allocates nothing.
+
+use super::adaptation::{ShapeLearner, StepSize};
+use super::shape::Shape;
+use super::{Kernel, State, Step, accept};
+use crate::error::{Error, Result};
+use crate::numerics::logspace::log_add_exp;
+use crate::numerics::{Density, Stream};
+
+/// A trajectory has diverged once its energy has risen by this much.
+const DIVERGENCE: f64 = 1000.0;
+
+/// How the sampler is tuned.
+#[derive(Debug, Clone, Copy)]
+pub struct NutsSettings {
+    /// A fixed step size, which turns all tuning off.
+    pub step_size: Option<f64>,
+    pub acceptance: f64,
+    pub max_depth: usize,
+    /// Whether to learn correlations as well as variances.
+    pub dense: bool,
+}
+
+/// A point of phase space.
+#[derive(Clone)]
+struct Point {
+    position: Vec<f64>,
+    momentum: Vec<f64>,
+    gradient: Vec<f64>,
+    /// The gradient in the round coordinates.
+    force: Vec<f64>,
+    log_density: f64,
+}
+
+impl Point {
+    fn copy(&mut self, other: &Self) {
+        self.position.copy_from_slice(&other.position);
+        self.momentum.copy_from_slice(&other.momentum);
+        self.force.copy_from_slice(&other.force);
+        self.log_density = other.log_density;
+    }
+
+    fn evaluate(&mut self, density: &mut dyn Density, shape: &Shape) {
+        self.log_density = density.gradient(&self.position, &mut self.gradient);
+        shape.pull_back(&self.gradient, &mut self.force);
+    }
+
+    fn leapfrog(&mut self, density: &mut dyn Density, shape: &Shape, size: f64) {
+        self.kick(0.5 * size);
+        shape.displace(&mut self.position, size, &self.momentum);
+        self.evaluate(density, shape);
+        self.kick(0.5 * size);
+    }
+
+    fn kick(&mut self, size: f64) {
+        self.momentum.iter_mut().zip(&self.force).for_each(|(p, force)| *p += size * force);
+    }
+
+    fn energy(&self) -> f64 {
+        0.5 * self.momentum.iter().map(|p| p * p).sum::<f64>() - self.log_density
+    }
+}
+
+/// For each coordinate, the momentum at both ends of a stretch of trajectory and its sum along it.
+#[derive(Clone, Copy, Default)]
+struct Span {
+    first: f64,
+    last: f64,
+    sum: f64,
+}
+
+fn begin_span(span: &mut [Span], momentum: &[f64]) {
+    span.iter_mut().zip(momentum).for_each(|(span, &p)| *span = Span { first: p, last: p, sum: p });
+}
+
+/// Joins span `top` to the one below it. True if the whole has turned back, or either part has
+/// with the nearest point of the other, which catches turns that fall on the seam.
+fn join_turns(spans: &mut [Vec<Span>], top: usize) -> bool {
+    let (below, above) = spans.split_at_mut(top);
+    let mut products = [0.0; 6];
+    for (a, b) in below[top - 1].iter_mut().zip(&above[0]) {
+        let (whole, early, late) = (a.sum + b.sum, a.sum + b.first, b.sum + a.last);
+        let terms =
+            [whole * a.first, whole * b.last, early * a.first, early * b.first, late * a.last, late * b.last];
+        products.iter_mut().zip(terms).for_each(|(product, term)| *product += term);
+        (a.last, a.sum) = (b.last, whole);
+    }
+    products.iter().any(|product| *product <= 0.0)
+}
+
+enum Growth {
+    /// The new half is sound and has this log weight.
+    Grown(f64),
+    Turned,
+    Diverged,
+}
+
+/// The no-U-turn sampler.
+pub struct Nuts {
+    max_depth: usize,
+    size: StepSize,
+    /// Whether the next step must first find a step size of the right order.
+    unsized_yet: bool,
+    shape: Shape,
+    learner: Option<ShapeLearner>,
+    current: Point,
+    candidate: Point,
+    /// The end that is growing, then the other.
+    ends: [Point; 2],
+    spans: Vec<Vec<Span>>,
+    acceptance_sum: f64,
+    leapfrogs: f64,
+}
+
+impl Nuts {
+    pub fn new(dimension: usize, settings: NutsSettings) -> Self {
+        let unset = vec![f64::NAN; dimension];
+        let [position, momentum, gradient, force] = std::array::from_fn(|_| unset.clone());
+        let point = Point { position, momentum, gradient, force, log_density: f64::NAN };
+        let tunes = settings.step_size.is_none();
+        Self {
+            max_depth: settings.max_depth,
+            size: StepSize::for_trajectories(settings.step_size.unwrap_or(1.0), settings.acceptance),
+            unsized_yet: tunes,
+            shape: Shape::identity(dimension),
+            learner: tunes.then(|| ShapeLearner::new(dimension, settings.dense)),
+            current: point.clone(),
+            candidate: point.clone(),
+            ends: [point.clone(), point],
+            spans: vec![vec![Span::default(); dimension]; settings.max_depth + 2],
+            acceptance_sum: 0.0,
+            leapfrogs: 0.0,
+        }
+    }
+
+    /// Doubles or halves the step size until one leapfrog is accepted about half of the time.
+    fn find_size(&mut self, density: &mut dyn Density, stream: &mut Stream) {
+        self.current.momentum.fill_with(|| stream.normal());
+        let mut is_small = |size: f64| {
+            self.candidate.copy(&self.current);
+            self.candidate.leapfrog(density, &self.shape, size);
+            self.candidate.energy() - self.current.energy() < std::f64::consts::LN_2
+        };
+        let mut size = self.size.get();
+        let grow = is_small(size);
+        for _ in 0..100 {
+            size *= if grow { 2.0 } else { 0.5 };
+            if is_small(size) != grow {
+                break;
+            }
+        }
+        self.size.restart(if grow { size / 2.0 } else { size });
+    }
+
+    /// Adds 2^`depth` points at the growing end, and draws `candidate` from them by their weights.
+    fn grow(
+        &mut self,
+        depth: usize,
+        size: f64,
+        density: &mut dyn Density,
+        stream: &mut Stream,
+        energy: f64,
+    ) -> Result<Growth> {
+        let (end, mut top, mut log_weight) = (&mut self.ends[0], 0, f64::NEG_INFINITY);
+        for leaf in 0..1usize << depth {
+            end.leapfrog(density, &self.shape, size);
+            let gain = energy - end.energy();
+            self.leapfrogs += 1.0;
+            // Far out, a sound density can overflow to NaN: that too is a divergence.
+            if !gain.is_finite() || gain < -DIVERGENCE {
+                return Ok(Growth::Diverged);
+            }
+            self.acceptance_sum += gain.min(0.0).exp();
+            log_weight = if leaf == 0 { gain } else { log_add_exp(log_weight, gain) };
+            if accept(gain - log_weight, stream)? {
+                self.candidate.copy(end);
+            }
+            top += 1;
+            begin_span(&mut self.spans[top], &end.momentum);
+            for _ in 0..leaf.trailing_ones() {
+                if join_turns(&mut self.spans, top) {
+                    return Ok(Growth::Turned);
+                }
+                top -= 1;
+            }
+        }
+        Ok(Growth::Grown(log_weight))
+    }
+}
+
+impl Kernel for Nuts {
+    fn step(&mut self, density: &mut dyn Density, state: &mut State, stream: &mut Stream) -> Result<Step> {
+        if self.unsized_yet || self.current.position != state.position() {
+            self.current.position.copy_from_slice(state.position());
+            self.current.evaluate(density, &self.shape);
+            if !(self.current.log_density.is_finite() && self.current.force.iter().all(|f| f.is_finite())) {
+                return Err(Error::failed(
+                    "the density or its gradient is not finite where the chain stands",
+                ));
+            }
+        }
+        if std::mem::take(&mut self.unsized_yet) {
+            self.find_size(density, stream);
+        }
+        self.current.momentum.fill_with(|| stream.normal());
+        self.ends.iter_mut().for_each(|end| end.copy(&self.current));
+        begin_span(&mut self.spans[0], &self.current.momentum);
+        (self.acceptance_sum, self.leapfrogs) = (0.0, 0.0);
+        let (energy, mut size, mut log_weight) = (self.current.energy(), self.size.get(), 0.0);
+        let mut step = Step::single(false);
+        for depth in 0..self.max_depth {
+            if stream.uniform() < 0.5 {
+                size = -size;
+                self.ends.swap(0, 1);
+                self.spans[0].iter_mut().for_each(|span| std::mem::swap(&mut span.first, &mut span.last));
+            }
+            let growth = self.grow(depth, size, density, stream, energy)?;
+            let Growth::Grown(new_weight) = growth else {
+                step.divergent = matches!(growth, Growth::Diverged).into();
+                break;
+            };
+            if accept(new_weight - log_weight, stream)? {
+                std::mem::swap(&mut self.current, &mut self.candidate);
+                step.accepted = 1;
+            }
+            log_weight = log_add_exp(log_weight, new_weight);
+            if join_turns(&mut self.spans, 1) {
+                break;
+            }
+        }
+        state.move_to(&self.current.position, self.current.log_density);
+        Ok(step)
+    }
+
+    fn adapt(&mut self, iteration: usize, warmup: usize, state: &State, _step: Step) {
+        let Some(learner) = &mut self.learner else { return };
+        self.size.learn(self.acceptance_sum / self.leapfrogs, iteration + 1 == warmup);
+        if learner.observe(iteration, warmup, state.position().iter().copied())
+            && let Some(shape) = learner.finish_window(0.5, |i| 1e-3 * self.shape.variance(i))
+        {
+            self.shape = shape;
+            self.unsized_yet = true;
+        }
+    }
+}

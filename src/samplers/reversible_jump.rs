@@ -1,0 +1,1 @@
+//! Reversible-jump moves between models of different dimension (Green 1995).

@@ -82,3 +82,12 @@ pub(crate) fn unknown_name<S: AsRef<str>>(
         }
     }
 }
+
+/// Runs `work`, and turns a panic in it into an [`Error::Failed`].
+pub(crate) fn catch_panic<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        let message =
+            panic.downcast_ref::<String>().map(String::as_str).or_else(|| panic.downcast_ref().copied());
+        Err(Error::failed(format!("panicked: {}", message.unwrap_or("no message"))))
+    })
+}

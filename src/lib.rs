@@ -6,6 +6,7 @@ mod data;
 mod diagnostics;
 mod error;
 mod evidence;
+mod experiment;
 mod models;
 mod numerics;
 mod output;
@@ -15,6 +16,7 @@ pub use catalog::{About, Catalog, Family, Job, Method, Param, Sampler, SamplerCh
 pub use cli::run_command_line;
 pub use data::{DataFile, Sheet};
 pub use error::{Error, Result};
+pub use experiment::MethodChoice;
 pub use models::{EvidenceTerms, Target, Truth};
 pub use numerics::{Density, Draws, Stream, StreamKey};
 pub use output::{Estimate, Output, Series, Status};

@@ -96,7 +96,8 @@ impl Family {
 /// What a method is given: one target, its own settings and the key of its random streams.
 pub struct Job<'a> {
     pub(crate) target: &'a dyn Target,
-    pub(crate) target_settings: &'a Settings,
+    /// Absent where a program built the target itself.
+    pub(crate) target_settings: Option<&'a Settings>,
     pub(crate) settings: &'a Settings,
     pub(crate) key: StreamKey,
 }

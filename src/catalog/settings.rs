@@ -27,8 +27,6 @@ pub(crate) enum Value {
 pub(crate) struct Command {
     pub arguments: Vec<String>,
     pub folder: PathBuf,
-    /// The arguments that name files in that folder. Editing one reruns its jobs.
-    pub files: Vec<DataFile>,
 }
 
 /// A sampler with its settings.

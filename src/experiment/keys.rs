@@ -1,0 +1,141 @@
+//! The harness's own keys. The parser allows just these, and the JSON Schema is made from them.
+
+/// What a key's value looks like.
+#[derive(Debug, Clone, Copy)]
+pub enum Shape {
+    Text,
+    /// One text or a list of them.
+    Texts,
+    Whole,
+    Number,
+    Numbers,
+    Flag,
+    /// A table with keys of the user's choosing.
+    Map,
+    MapOrText,
+    Word(fn() -> Vec<&'static str>),
+    /// A list of tables, which the schema describes under this name.
+    Sections(&'static str),
+}
+
+pub type Key = (&'static str, Shape, &'static str);
+
+use Shape::{Flag, Map, MapOrText, Number, Numbers, Sections, Text, Texts, Whole, Word};
+
+pub fn names<'a>(sets: &'a [&'static [Key]]) -> impl Iterator<Item = &'static str> + Clone + 'a {
+    sets.iter().flat_map(|set| set.iter()).map(|key| key.0)
+}
+
+fn words<T>(meanings: &[(&'static str, T)]) -> Vec<&'static str> {
+    meanings.iter().map(|(word, _)| *word).collect()
+}
+
+pub const EXPERIMENT: &[Key] = &[
+    ("name", Text, "The results' folder"),
+    ("format", Whole, "The version of the experiment format"),
+    ("title", Text, "The heading of the experiment's page"),
+    ("question", Text, "What the experiment asks"),
+    ("source", Text, "The publication that claims and locators refer to"),
+    ("seed", Whole, "The random seed"),
+    ("replicates", Whole, "Runs of each target and method"),
+    ("time_limit", Number, "Seconds that one job may take"),
+    ("save_draws", Word(|| words(super::DRAW_FORMATS)), "Writes each job's draws"),
+    ("parquet", Flag, "Whether to write estimates.parquet"),
+    ("target", Sections("target"), "The problems"),
+    ("method", Sections("method"), "The methods to run on them"),
+    ("table", Sections("table"), "Tables of the results"),
+    ("plot", Sections("plot"), "Plots of the results"),
+    ("claim", Sections("claim"), "Published numbers to check"),
+];
+
+pub const TARGET: &[Key] = &[
+    ("family", Text, "The family of targets"),
+    ("label", Text, "A name for tables and plots"),
+    ("quick", Map, "Settings for --quick"),
+];
+
+pub const METHOD: &[Key] = &[
+    ("name", Text, "The method"),
+    ("label", Text, "A name for tables and plots"),
+    ("quick", Map, "Settings for --quick"),
+    ("replicates", Whole, "Replaces the experiment's replicates"),
+    ("when", Map, "Runs the method only on targets with these values"),
+];
+
+pub const SELECTION: &[Key] = &[
+    ("from", Text, "summary, estimates, jobs, draws or the name of a series"),
+    ("where", Map, "Values that columns must have"),
+    ("minus", Map, "Subtracts the value of the row that differs as given"),
+    ("derive", Map, "New columns from expressions"),
+    ("filter", Text, "An expression that rows must satisfy"),
+    ("by", Texts, "Averages rows that agree on these columns"),
+    ("sort", Texts, "Columns to order by; a leading - descends"),
+    ("limit", Whole, "The most rows to keep"),
+];
+
+pub const HEADING: &[Key] = &[
+    ("name", Text, "The file's name"),
+    ("caption", Text, "What it shows"),
+    ("locator", Text, "The published table or figure that it regenerates"),
+    ("rename", Map, "How to show columns' names and values"),
+];
+
+pub const TABLE: &[Key] = &[
+    ("rows", Texts, "The columns that name a row"),
+    ("columns", Texts, "The columns whose values each get a column"),
+    ("values", Texts, "The columns to show in the cells"),
+    ("digits", Whole, "Decimals for numbers without an error"),
+];
+
+pub const LAYER: &[Key] = &[
+    ("kind", Word(|| words(super::plot::KINDS)), "What to draw"),
+    ("x", Text, "The horizontal column"),
+    ("y", Texts, "The vertical column, or several"),
+    ("low", Text, "The column of an interval's lower end"),
+    ("high", Text, "The column of an interval's upper end"),
+    ("x_end", Text, "The column of a segment's other end"),
+    ("y_end", Text, "The column of a segment's other end"),
+    ("text", Text, "The column of words to draw"),
+    ("fill", Text, "The column that shades a heatmap"),
+    ("variables", Texts, "The variables of the draws to plot"),
+    ("max_lag", Whole, "The last lag of an autocorrelation plot"),
+    ("iterations", Whole, "Plots only the first so many draws of each chain"),
+    ("colour", Texts, "Columns that set the colour"),
+    ("group", Texts, "Columns that separate curves of one colour"),
+    ("facet", Texts, "Columns that separate panels"),
+    ("label", Text, "The name in the legend"),
+    ("dashed", Flag, "Draws a broken line"),
+];
+
+pub const FIGURE: &[Key] = &[
+    ("layer", Sections("layer"), "Marks to draw on the same panels"),
+    ("x_label", Text, "The horizontal axis's label"),
+    ("y_label", Text, "The vertical axis's label"),
+    ("log_x", Flag, "A logarithmic horizontal axis"),
+    ("log_y", Flag, "A logarithmic vertical axis"),
+    ("x_range", Numbers, "The horizontal axis's ends"),
+    ("y_range", Numbers, "The vertical axis's ends"),
+    ("x_lines", Numbers, "Vertical reference lines"),
+    ("y_lines", Numbers, "Horizontal reference lines"),
+    ("diagonal", Flag, "Draws the line y = x"),
+    ("facet_columns", Whole, "Panels in a row"),
+    ("free", Word(|| words(super::plot::FREE_AXES)), "The axes that differ between panels"),
+    ("axes", Flag, "false hides the axes"),
+];
+
+pub const CLAIM: &[Key] = &[
+    ("source", Text, "The publication, if not the experiment's"),
+    ("locator", Text, "Where the number is printed"),
+    ("printed", Text, "The number as printed, or a bound such as <1e-6"),
+    ("printed_error", Number, "The publication's own simulation error"),
+    ("value", Text, "The column to compare"),
+    ("corrected", Text, "The right value, where the print is wrong"),
+    ("corrected_error", Number, "The standard error of the correction"),
+    ("confirm", MapOrText, "\"truth\", or changes to `where` that choose an independent estimate"),
+    ("confirmed_by", Text, "An independent route outside the experiment"),
+    ("unavailable", Text, "What the publication omits"),
+    ("note", Text, "The cause of a correction, or a remark"),
+    ("conclusion", Text, "How the correction changes the publication's conclusion"),
+];
+
+pub const CLAIM_ROWS: &[Key] = &[("rows", Sections("claim_row"), "Claims that share the other keys")];

@@ -1,0 +1,70 @@
+//! One target, method or sampler from a few lines of TOML, for programs, tests and benchmarks.
+
+use std::path::Path;
+
+use super::axes::Axes;
+use super::document::{self, Table};
+use super::values::{Reader, find};
+use crate::catalog::{About, Catalog, Job, Method, SamplerChoice, Settings};
+use crate::error::Result;
+use crate::models::{Target, Truth};
+use crate::numerics::{DEFAULT_SEED, StreamKey};
+use crate::output::Output;
+
+/// A method with its settings.
+#[derive(Debug, Clone)]
+pub struct MethodChoice {
+    method: &'static Method,
+    settings: Settings,
+}
+
+impl MethodChoice {
+    /// Runs the method on `target`, with all its randomness from `key`.
+    pub fn run(&self, target: &dyn Target, key: StreamKey) -> Result<Output> {
+        (self.method.run)(&Job { target, target_settings: None, settings: &self.settings, key })
+    }
+}
+
+impl Catalog {
+    /// The target that the body of a `[[target]]` section describes.
+    ///
+    /// ```
+    /// use bayesbench::{Catalog, StreamKey};
+    ///
+    /// let catalog = Catalog::builtin();
+    /// let target = catalog.target("family = 'log-linear'\nmodel = 'A+B'\nlevels = '2x2'\nprior = 'perks'")?;
+    /// let output = catalog.method("name = 'bridge'")?.run(&*target, StreamKey::from_seed(1))?;
+    /// let estimate = output.get("log_constant").unwrap();
+    /// let truth = target.truth("log_constant", None).unwrap();
+    /// assert!((estimate.value - truth).abs() < 4.0 * estimate.std_error.unwrap());
+    /// # Ok::<(), bayesbench::Error>(())
+    /// ```
+    pub fn target(&self, toml: &str) -> Result<Box<dyn Truth>> {
+        let table = document::parse("target", toml)?;
+        let family = find(&self.families, |family| &family.about, "family", table.require("family")?)?;
+        let settings = self.one_combination(&family.about, &table, "family")?;
+        family.build(&settings, StreamKey::from_seed(DEFAULT_SEED).child("data"))
+    }
+
+    /// The method that the body of a `[[method]]` section describes.
+    pub fn method(&self, toml: &str) -> Result<MethodChoice> {
+        let table = document::parse("method", toml)?;
+        let method = find(&self.methods, |method| &method.about, "method", table.require("name")?)?;
+        Ok(MethodChoice { method, settings: self.one_combination(&method.about, &table, "name")? })
+    }
+
+    /// The sampler with this `name` and settings.
+    pub fn sampler(&self, toml: &str) -> Result<SamplerChoice> {
+        let table = document::parse("sampler", toml)?;
+        let sampler = find(&self.samplers, |sampler| &sampler.about, "sampler", table.require("name")?)?;
+        Ok(SamplerChoice { sampler, settings: self.one_combination(&sampler.about, &table, "name")? })
+    }
+
+    fn one_combination(&self, about: &'static About, table: &Table, name_key: &str) -> Result<Settings> {
+        let axes = Axes::read(about, table, &[name_key], &mut Reader::new(self, Path::new("")))?;
+        if axes.len() > 1 {
+            return Err(table.place.error("a list makes a grid, which only an experiment can run"));
+        }
+        axes.settings(0)
+    }
+}

@@ -3,7 +3,9 @@
 mod adaptation;
 mod chain;
 pub mod composite;
+pub mod direct;
 mod ensemble;
+pub mod gibbs;
 mod kernel;
 pub mod nuts;
 pub mod random_walk;

@@ -1,5 +1,6 @@
 //! The method that runs a sampler and says what its draws show.
 
+use super::inputs;
 use super::summary::{Detail, summarise};
 use crate::catalog::{About, Job, Method, Param, Settings};
 use crate::diagnostics::{autocorrelation, interval_ratio};
@@ -96,14 +97,8 @@ fn kept_variables(settings: &Settings, names: &[String]) -> Result<Vec<usize>> {
     if !settings.has("variables") {
         return Ok((0..names.len()).collect());
     }
-    // A comma inside brackets, as in `p[1,2]`, is part of a name.
-    let mut depth = 0;
-    let listed = settings.text("variables").split(|letter| {
-        depth += i32::from(letter == '[') - i32::from(letter == ']');
-        letter == ',' && depth == 0
-    });
     let mut kept = Vec::new();
-    for name in listed.map(str::trim) {
+    for name in inputs::names(settings.text("variables")) {
         let position = names.iter().position(|known| known == name);
         let position =
             position.ok_or_else(|| Error::setting("variables", unknown_name("variable", name, names)))?;

@@ -44,6 +44,11 @@ impl Trace {
         self.values().fold(f64::NEG_INFINITY, f64::max)
     }
 
+    pub fn map(&self, f: impl Fn(f64) -> f64) -> Self {
+        let chains = self.chains.iter().map(|chain| chain.iter().map(|&value| f(value)).collect()).collect();
+        Self { chains, independent: self.independent }
+    }
+
     /// The average of `f` over the trace.
     pub fn average(&self, f: impl Fn(f64) -> f64) -> Average {
         let values: Vec<f64> = self.values().map(f).collect();

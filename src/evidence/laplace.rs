@@ -1,8 +1,8 @@
 //! Laplace's approximation, with a check of its accuracy.
 
 use super::average::Trace;
-use super::importance::log_mean;
 use super::proposal::Proposal;
+use super::weights::log_mean;
 use super::{doubt, modes};
 use crate::error::Result;
 use crate::numerics::newton::{Mode, maximise};

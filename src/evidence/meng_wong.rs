@@ -27,7 +27,8 @@ pub(super) fn solve(target: &Trace, proposal: &Trace, max_iterations: usize) -> 
     let balance = proposal.len() as f64 / effective;
     // Ratios are held relative to a value between the samples, so that those that matter are finite.
     let shift = f64::midpoint(typical.mean, proposal.max().min(typical.mean));
-    let (forward, backward) = (scaled(proposal, |log| shift - log), scaled(target, |log| log - shift));
+    let (forward, backward) =
+        (proposal.map(|log| (shift - log).exp()), target.map(|log| (log - shift).exp()));
 
     let (mut log_constant, mut converged) = (0.0_f64, false);
     for _ in 0..max_iterations {
@@ -58,12 +59,6 @@ pub(super) fn solve(target: &Trace, proposal: &Trace, max_iterations: usize) -> 
     };
     Estimate::simulated(shift + log_constant, error)
         .with_status(status.worse(top.status()).worse(bottom.status()))
-}
-
-fn scaled(logs: &Trace, exponent: impl Fn(f64) -> f64) -> Trace {
-    let mut ratios = logs.clone();
-    ratios.chains.iter_mut().flatten().for_each(|log| *log = exponent(*log).exp());
-    ratios
 }
 
 /// The mean of 1 / (1 + scale x), and minus the derivative of its log in log(scale).

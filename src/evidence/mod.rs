@@ -5,6 +5,8 @@
 
 mod average;
 mod bridge;
+mod chib;
+mod harmonic;
 mod importance;
 mod laplace;
 mod meng_wong;
@@ -12,13 +14,18 @@ mod modes;
 mod proposal;
 mod refine;
 mod source;
+mod tempering;
+mod weights;
 
 pub use bridge::{Bridge, bridge, default_estimate};
+pub use chib::chib;
+pub use harmonic::harmonic_mean;
 pub use importance::{importance, reciprocal_importance};
 pub use laplace::{LAPLACE_TOLERANCE, laplace, laplace_at};
 pub use proposal::Shape;
 pub use refine::Effort;
 pub use source::{Chains, Source};
+pub use tempering::{Tempering, path_sampling, smc, stepping_stones};
 
 use crate::output::Status;
 

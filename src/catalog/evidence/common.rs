@@ -6,7 +6,7 @@ use crate::catalog::{Job, Param, Settings};
 use crate::error::{Error, Result};
 use crate::evidence::{Chains, Effort, Shape, Source};
 use crate::models::Target;
-use crate::numerics::StreamKey;
+use crate::numerics::{Density, StreamKey};
 use crate::output::{Estimate, Output};
 
 const MOST_DRAWS: f64 = 1e8;
@@ -55,7 +55,12 @@ pub struct Integral<'a> {
     share: f64,
 }
 
-impl Integral<'_> {
+impl<'a> Integral<'a> {
+    /// The integral of the job's own target, with all of its tolerance.
+    pub fn whole(job: &Job<'a>) -> Self {
+        Self { target: job.target(), key: job.key(), settings: job.settings(), share: 1.0 }
+    }
+
     pub fn effort(&self) -> Effort {
         let settings = self.settings;
         Effort {
@@ -74,9 +79,16 @@ impl Integral<'_> {
         if density.dimension() == 0 {
             return Ok(Estimate::exact(density.log_density(&[])));
         }
+        estimator(&mut self.source(&mut *density)?, self.effort())
+    }
+
+    /// The target's imported draws if it has any, and otherwise chains of the job's sampler.
+    pub fn source<'s>(&self, density: &'s mut dyn Density) -> Result<Source<'s>>
+    where
+        'a: 's,
+    {
         let chains = Chains { count: self.settings.count("chains"), warmup: self.settings.count("warmup") };
-        let kernel = || self.settings.sampler("sampler").kernel(self.target);
-        estimator(&mut Source::new(&mut *density, kernel, chains, self.key)?, self.effort())
+        Source::new(density, || self.settings.sampler("sampler").kernel(self.target), chains, self.key)
     }
 }
 

@@ -1,0 +1,158 @@
+//! Stepping stones and path sampling: two readings of chains that climb one ladder.
+
+use std::f64::consts::PI;
+
+use super::population::Population;
+use super::schedule::{Rung, adapt};
+use super::{RUNS, Tempering, arrival};
+use crate::error::Result;
+use crate::evidence::average::Trace;
+use crate::evidence::doubt;
+use crate::evidence::proposal::{Proposal, Tails};
+use crate::evidence::refine::{Effort, Refinable, refine};
+use crate::evidence::source::Source;
+use crate::evidence::weights::log_mean;
+use crate::numerics::logspace::log_mean_exp;
+use crate::numerics::moments::{mean, variance};
+use crate::output::{Estimate, Status};
+
+/// The log constant as the sum over steps of log E_t[(p/q)^rise] (Xie et al. 2011).
+pub fn stepping_stones(
+    source: &mut Source<'_>,
+    settings: Tempering,
+    steps: usize,
+    effort: Effort,
+) -> Result<Estimate> {
+    refine(source, settings.proposal, effort, |_| Stones(Ladder::new(settings, steps)))
+}
+
+/// The log constant as the integral over t of E_t[log(p/q)] (Gelman and Meng 1998), by trapezia.
+///
+/// Stepping stones on the same draws have no error from the width of the steps, so the gap
+/// between the two measures that error.
+pub fn path_sampling(
+    source: &mut Source<'_>,
+    settings: Tempering,
+    steps: usize,
+    effort: Effort,
+) -> Result<Estimate> {
+    refine(source, settings.proposal, effort, |_| Path(Ladder::new(settings, steps)))
+}
+
+struct Stones(Ladder);
+
+impl Refinable for Stones {
+    const COUNTS_PILOT: bool = false;
+    const TAILS: Tails = Tails::Heavy;
+
+    fn add(&mut self, source: &mut Source<'_>, proposal: &mut Proposal, draws: usize) -> Result<Estimate> {
+        Ok(self.0.climb(source, proposal, draws)?.stepping_stones())
+    }
+}
+
+struct Path(Ladder);
+
+impl Refinable for Path {
+    const COUNTS_PILOT: bool = false;
+    // Under a t, the mean log density of a target with light tails may not exist.
+    const TAILS: Tails = Tails::Normal;
+
+    fn add(&mut self, source: &mut Source<'_>, proposal: &mut Proposal, draws: usize) -> Result<Estimate> {
+        Ok(self.0.climb(source, proposal, draws)?.path())
+    }
+}
+
+struct Ladder {
+    settings: Tempering,
+    least_steps: usize,
+    rungs: Vec<Rung>,
+    draws: usize,
+}
+
+impl Ladder {
+    fn new(settings: Tempering, least_steps: usize) -> Self {
+        Self { settings, least_steps, rungs: Vec::new(), draws: 0 }
+    }
+
+    /// Climbs afresh with `more` draws than last time, since longer chains lag less.
+    fn climb(&mut self, source: &mut Source<'_>, proposal: &mut Proposal, more: usize) -> Result<Climb> {
+        if self.rungs.is_empty() {
+            self.rungs = subdivide(&adapt(source, proposal, self.settings.max_moves)?, self.least_steps);
+        }
+        self.draws += more;
+        let length = self.draws.div_ceil(RUNS * self.rungs.len());
+        let mut chains = Population::new(source, proposal, RUNS)?;
+        let mut levels = Vec::new();
+        for rung in &self.rungs {
+            let mut ratios = Trace::new(RUNS, true);
+            for iteration in 0..rung.moves + length {
+                chains.step(source, proposal, rung.temperature, rung.step)?;
+                if iteration >= rung.moves {
+                    ratios
+                        .chains
+                        .iter_mut()
+                        .zip(&chains.ratios)
+                        .for_each(|(chain, &ratio)| chain.push(ratio));
+                }
+            }
+            levels.push((rung.temperature, ratios));
+        }
+        let ends: Vec<f64> = levels[levels.len() - 1].1.chains.iter().map(|chain| mean(chain)).collect();
+        Ok(Climb { levels, status: arrival(source, proposal, &ends)? })
+    }
+}
+
+/// Rungs from 0 to 1 that follow `coarse`, closer at both ends, where the integrand bends most.
+fn subdivide(coarse: &[Rung], least_steps: usize) -> Vec<Rung> {
+    let steps = least_steps.max(2 * coarse.len());
+    let rung = |k: usize| {
+        let place = 0.5 * (1.0 - (PI * k as f64 / steps as f64).cos()) * coarse.len() as f64;
+        let index = (place as usize).min(coarse.len() - 1);
+        let (below, above) = (index.checked_sub(1).map_or(0.0, |i| coarse[i].temperature), coarse[index]);
+        Rung { temperature: below + (place - index as f64) * (above.temperature - below), ..above }
+    };
+    std::iter::once(Rung { temperature: 0.0, step: 1.0, moves: 0 }).chain((1..=steps).map(rung)).collect()
+}
+
+/// The log ratios of independent chains at each temperature.
+struct Climb {
+    levels: Vec<(f64, Trace)>,
+    status: Status,
+}
+
+impl Climb {
+    fn stepping_stones(&self) -> Estimate {
+        let (mut total, mut influences) = (Estimate::exact(0.0), [0.0; RUNS]);
+        for ((low, ratios), (high, _)) in self.levels.iter().zip(&self.levels[1..]) {
+            let weights = ratios.map(|ratio| (high - low) * ratio);
+            let stone = log_mean(&weights);
+            for (influence, chain) in influences.iter_mut().zip(&weights.chains) {
+                *influence += (log_mean_exp(chain) - stone.value).exp();
+            }
+            total = total.plus(&stone);
+        }
+        Estimate { std_error: Some(error_of_mean(&influences)), ..total }.with_status(self.status.clone())
+    }
+
+    fn path(&self) -> Estimate {
+        let mut areas = [0.0; RUNS];
+        for ((low, left), (high, right)) in self.levels.iter().zip(&self.levels[1..]) {
+            for (area, (left, right)) in areas.iter_mut().zip(left.chains.iter().zip(&right.chains)) {
+                *area += (high - low) * f64::midpoint(mean(left), mean(right));
+            }
+        }
+        let (value, error) = (mean(&areas), error_of_mean(&areas));
+        if !value.is_finite() {
+            return Estimate::undefined("the density is zero on part of the path");
+        }
+        let stones = self.stepping_stones();
+        let gap = value - stones.value;
+        Estimate::simulated(value, error.hypot(gap))
+            .with_status(stones.status)
+            .with_status(doubt(gap.abs() > 2.0 * error + 1e-8, || "the steps are too wide".into()))
+    }
+}
+
+fn error_of_mean(values: &[f64]) -> f64 {
+    (variance(values) / values.len() as f64).sqrt()
+}

@@ -1,0 +1,63 @@
+//! Tempered sequential Monte Carlo.
+
+use super::population::Population;
+use super::schedule::{Rung, adapt};
+use super::{RUNS, Tempering, arrival};
+use crate::error::{Error, Result};
+use crate::evidence::average::Trace;
+use crate::evidence::proposal::{Proposal, Tails};
+use crate::evidence::refine::{Effort, Refinable, refine};
+use crate::evidence::source::Source;
+use crate::evidence::weights::log_mean;
+use crate::numerics::MAX_STORED_VALUES;
+use crate::numerics::moments::mean;
+use crate::output::Estimate;
+
+/// The log constant by tempered SMC (Del Moral, Doucet and Jasra 2006).
+///
+/// The effort's draws are particles, shared among independent runs. Each run's product of mean
+/// weights is unbiased for the constant, and the estimate is their mean.
+pub fn smc(source: &mut Source<'_>, settings: Tempering, effort: Effort) -> Result<Estimate> {
+    refine(source, settings.proposal, effort, |_| Runs { settings, rungs: Vec::new(), particles: 0 })
+}
+
+struct Runs {
+    settings: Tempering,
+    rungs: Vec<Rung>,
+    particles: usize,
+}
+
+impl Refinable for Runs {
+    const COUNTS_PILOT: bool = false;
+    const TAILS: Tails = Tails::Heavy;
+
+    /// Starts again with larger populations, which mix better than more small ones.
+    fn add(&mut self, source: &mut Source<'_>, proposal: &mut Proposal, draws: usize) -> Result<Estimate> {
+        if self.rungs.is_empty() {
+            self.rungs = adapt(source, proposal, self.settings.max_moves)?;
+        }
+        self.particles += draws;
+        let size = self.particles.div_ceil(RUNS).max(2);
+        if 2 * size * source.density.dimension() > MAX_STORED_VALUES {
+            return Err(Error::input(format!("{} particles need too much memory", self.particles)));
+        }
+        let (mut constants, mut ends) = (Trace::new(1, true), Vec::new());
+        for _ in 0..RUNS {
+            let mut population = Population::new(source, proposal, size)?;
+            let (mut log_constant, mut temperature) = (0.0, 0.0);
+            for rung in &self.rungs {
+                log_constant += population.resample(rung.temperature - temperature, &mut source.stream);
+                temperature = rung.temperature;
+                // Moves at the last temperature would change no weight.
+                for _ in 0..if temperature < 1.0 { rung.moves } else { 0 } {
+                    population.step(source, proposal, temperature, rung.step)?;
+                }
+            }
+            constants.chains[0].push(log_constant);
+            if log_constant.is_finite() {
+                ends.push(mean(&population.ratios));
+            }
+        }
+        Ok(log_mean(&constants).with_status(arrival(source, proposal, &ends)?))
+    }
+}

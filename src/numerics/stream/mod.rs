@@ -75,13 +75,37 @@ impl Stream {
 
     /// The log of a Gamma variate with rate 1, finite however small the shape.
     ///
-    /// Below shape 1 it uses G(a) = G(a + 1) U^(1/a). NaN unless the shape is positive and finite.
+    /// NaN unless the shape is positive and finite.
     #[inline]
     pub fn log_gamma(&mut self, shape: f64) -> f64 {
         if shape > 0.0 && shape < 1.0 {
-            self.gamma_from_one(shape + 1.0).ln() - self.exponential() / shape
+            self.log_gamma_below_one(shape)
         } else {
             self.gamma_from_one(shape).ln()
+        }
+    }
+
+    /// Ahrens and Dieter's (1974) algorithm GS, in log space: the envelope is x^(shape - 1) below
+    /// 1 and e^-x above. For a small shape it seldom needs a logarithm or an exponential.
+    #[inline]
+    fn log_gamma_below_one(&mut self, shape: f64) -> f64 {
+        let upper_odds = shape / std::f64::consts::E;
+        loop {
+            // One uniform picks the piece and, rescaled, decides acceptance.
+            let (u, exponential) = (self.uniform() * (1.0 + upper_odds), self.exponential());
+            if u < 1.0 {
+                let depth = exponential / shape;
+                // With x = e^-depth, this series is below 1/x, and 1 - x is below e^-x.
+                let series = 1.0 + depth * (1.0 + depth * (0.5 + depth / 6.0));
+                if (1.0 - u) * series > 1.0 || u < (-(-depth).exp()).exp() {
+                    return -depth;
+                }
+            } else {
+                let log = (1.0 + exponential).ln();
+                if u - 1.0 < upper_odds * ((shape - 1.0) * log).exp() {
+                    return log;
+                }
+            }
         }
     }
 
@@ -164,3 +188,6 @@ impl Stream {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -2,7 +2,7 @@
 
 use super::average::Trace;
 use super::doubt;
-use crate::numerics::moments::mean;
+use crate::numerics::moments::{mean, sorted, sorted_quantile};
 use crate::output::{Estimate, Status};
 
 /// The iteration ends when the log constant moves by less than this.
@@ -22,11 +22,11 @@ pub(super) fn solve(target: &Trace, proposal: &Trace, max_iterations: usize) -> 
     if proposal.max() == f64::NEG_INFINITY {
         return Estimate::undefined("the density is zero at every proposal draw");
     }
-    let typical = target.average(|log| log);
-    let effective = target.len() as f64 / typical.autocorrelation_time.max(1.0);
+    let effective = target.len() as f64 / target.average(|log| log).autocorrelation_time.max(1.0);
     let balance = proposal.len() as f64 / effective;
     // Ratios are held relative to a value between the samples, so that those that matter are finite.
-    let shift = f64::midpoint(typical.mean, proposal.max().min(typical.mean));
+    let typical = sorted_quantile(&sorted(&target.values().take(101).collect::<Vec<_>>()), 0.5);
+    let shift = f64::midpoint(typical, proposal.max().min(typical));
     let (forward, backward) =
         (proposal.map(|log| (shift - log).exp()), target.map(|log| (log - shift).exp()));
 
@@ -53,12 +53,13 @@ pub(super) fn solve(target: &Trace, proposal: &Trace, max_iterations: usize) -> 
     let error = top.relative_error().hypot(bottom.relative_error()).hypot(CONVERGED);
     let overlap = top.mean * proposal.len() as f64;
     let status = if converged {
-        doubt(overlap < LEAST_OVERLAP, || "the samples barely overlap".into())
+        top.status()
+            .worse(bottom.status())
+            .worse(doubt(overlap < LEAST_OVERLAP, || "the samples barely overlap".into()))
     } else {
         Status::NotConverged(format!("the bridge still moved after {max_iterations} iterations"))
     };
-    Estimate::simulated(shift + log_constant, error)
-        .with_status(status.worse(top.status()).worse(bottom.status()))
+    Estimate::simulated(shift + log_constant, error).with_status(status)
 }
 
 /// The mean of 1 / (1 + scale x), and minus the derivative of its log in log(scale).

@@ -12,6 +12,8 @@ use crate::output::{Estimate, Status};
 const MOST_PILOT_VALUES: usize = 1 << 24;
 /// A round multiplies the draws by at most this, since a rough error predicts badly.
 const MOST_GROWTH: f64 = 8.0;
+/// Errors come from the delta method, which fails for the log of a mean this uncertain.
+const LARGEST_ERROR: f64 = 0.3;
 
 /// How long an estimator simulates.
 #[derive(Debug, Clone, Copy)]
@@ -46,10 +48,13 @@ impl Effort {
         Some(((draws as f64 * growth) as usize).clamp(draws + 1, self.max_draws))
     }
 
-    /// Doubts a final estimate that missed the tolerance.
+    /// Doubts a final estimate that missed the tolerance, or is very rough.
     pub(super) fn judge(&self, estimate: Estimate, draws: usize) -> Estimate {
         let missed = self.tolerance.zip(estimate.std_error).is_some_and(|(asked, error)| error > asked);
-        estimate.with_status(doubt(missed, || format!("the tolerance was not met in {draws} draws")))
+        let is_rough = estimate.std_error.is_some_and(|error| error > LARGEST_ERROR);
+        estimate
+            .with_status(doubt(missed, || format!("the tolerance was not met in {draws} draws")))
+            .with_status(doubt(is_rough, || "the error is too large to gauge".into()))
     }
 
     /// Repeats `estimate`, which adds the given number of draws to those it has, to the tolerance.
@@ -102,13 +107,15 @@ pub(super) fn refine<E: Refinable>(
         let mut proposal = Proposal::fit(source, &rows, shape, E::TAILS)?;
         let mut estimator = begin(source);
         let mut done = if E::COUNTS_PILOT { pilot } else { 0 };
+        let mixing = mixing(source, &rows);
         loop {
             let estimate = estimator.add(source, &mut proposal, draws - done)?;
-            let mixing = mixing(source, &rows);
             let Some(more) = effort.next(&estimate.clone().with_status(mixing.clone()), draws) else {
+                // More draws would cure neither of these.
                 let missed = modes::unvisited(source, &proposal, &rows, estimate.value);
-                let estimate = estimate.with_status(missed).with_status(mixing);
-                return Ok(effort.judge(estimate, draws));
+                let diverged = doubt(source.diverged, || "the sampler diverged".into());
+                return Ok(effort
+                    .judge(estimate.with_status(missed).with_status(mixing).with_status(diverged), draws));
             };
             (done, draws) = (draws, more);
             if limit.is_none() && draws >= 3 * done && pilot_for(draws) >= 2 * pilot {

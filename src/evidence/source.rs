@@ -30,6 +30,8 @@ pub struct Source<'a> {
     pub(super) density: &'a mut dyn Density,
     pub(super) stream: Stream,
     supply: Supply<'a>,
+    /// Whether a trajectory has diverged since warm-up.
+    pub(super) diverged: bool,
 }
 
 impl<'a> Source<'a> {
@@ -51,12 +53,12 @@ impl<'a> Source<'a> {
                 break;
             }
         }
-        Ok(Self { density, stream: key.stream(0), supply: Supply::Running(running) })
+        Ok(Self { density, stream: key.stream(0), supply: Supply::Running(running), diverged: false })
     }
 
     /// Takes its draws, in the density's coordinates, from a sample made elsewhere.
     pub fn from_draws(density: &'a mut dyn Density, draws: &'a Draws, key: StreamKey) -> Self {
-        Self { density, stream: key.stream(0), supply: Supply::Finished { draws, used: 0 } }
+        Self { density, stream: key.stream(0), supply: Supply::Finished { draws, used: 0 }, diverged: false }
     }
 
     pub(super) fn chains(&self) -> usize {
@@ -92,7 +94,9 @@ impl<'a> Source<'a> {
                 for (number, chain) in chains.iter_mut().enumerate() {
                     for size in batch_sizes(each) {
                         points.clear();
-                        chain.sample(self.density, size, 1, |state, _| points.extend(state.position()))?;
+                        let steps = chain
+                            .sample(self.density, size, 1, |state, _| points.extend(state.position()))?;
+                        self.diverged |= steps.divergent > 0;
                         visit(number, &points, self.density)?;
                     }
                 }

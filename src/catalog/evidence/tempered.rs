@@ -29,9 +29,9 @@ fn tempering(job: &Job<'_>) -> Tempering {
 pub static STEPPING_STONES: Method = Method::new(
     About::new("stepping-stones", "The constant as a product of importance ratios along a tempered path.")
         .details(
-            "Fifty chains climb q^(1 - t) p^t, from a proposal q fitted to the sampler's draws, and their spread \
-             gives the error. Reports `log_constant` and, for a posterior, `log_evidence`. The status is \
-             `unreliable` if a few weights dominate a step or the chains end away from the sampler's draws.",
+            "Fifty chains cross q^(1 - t) p^t, half from a proposal q fitted to the sampler's draws and half from \
+             those draws. Their spread gives the error. Reports `log_constant` and, for a posterior, \
+             `log_evidence`. The status is `unreliable` if a few weights dominate a step or the halves disagree.",
         )
         .citation("Xie, Lewis, Fan, Kuo and Chen (2011), Improving marginal likelihood estimation for Bayesian phylogenetic model selection")
         .params(LADDER),

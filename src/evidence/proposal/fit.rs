@@ -13,6 +13,9 @@ const NORMAL: f64 = f64::INFINITY;
 const DEGREES: [f64; 9] = [1.0, 2.0, 3.0, 5.0, 8.0, 14.0, 30.0, 80.0, NORMAL];
 /// So many radii are enough to choose the degrees of freedom and the scale.
 const MOST_RADII: usize = 600;
+/// So many draws are enough to place the knots of a margin.
+const MOST_SORTED: usize = 10_000;
+const MOST_HELD_OUT: usize = 1000;
 /// The gain in mean log density for which a skewed proposal is worth its extra cost.
 const LEAST_GAIN: f64 = 0.01;
 
@@ -59,7 +62,7 @@ impl Proposal {
     pub fn fit(source: &mut Source<'_>, rows: &[f64], shape: Shape, tails: Tails) -> Result<Self> {
         let d = source.density.dimension();
         let choices = tails.choices(d);
-        let (training, held_out) = rows.split_at(rows.len() / d * 4 / 5 * d);
+        let (training, held_out) = rows.split_at(rows.len() - (rows.len() / d / 5).min(MOST_HELD_OUT) * d);
         match shape {
             Shape::Normal => elliptical(rows, d, &[NORMAL]),
             Shape::Warp3 => Ok(Self { reflects: true, ..elliptical(rows, d, &[NORMAL])? }),
@@ -140,10 +143,20 @@ fn fit_radii(radii: &[f64], d: usize, choices: &[f64]) -> (Spherical, f64) {
     (best.1, best.2)
 }
 
+/// The better of the products along the most skewed axes and along the coordinates' own.
 fn skewed(training: &[f64], held_out: &[f64], d: usize, choices: &[f64]) -> Result<Option<Proposal>> {
     let whitening = Affine::matching(training, &vec![1.0; training.len() / d])?;
-    let affine = whitening.rotated(&skewed_axes(&whitening.standardise(training), d)?);
-    let scores = affine.standardise(training);
+    let mut candidates = products(&whitening, training, d, choices);
+    if d > 1 {
+        let rotated = whitening.rotated(&skewed_axes(&whitening.standardise(training), d)?);
+        candidates.extend(products(&rotated, training, d, choices));
+    }
+    Ok(best(candidates, held_out).map(|(_, proposal)| proposal))
+}
+
+/// Proposals with the quantiles of `training` along the axes of `affine`, for a few kinds of tail.
+fn products(affine: &Affine, training: &[f64], d: usize, choices: &[f64]) -> Vec<Proposal> {
+    let scores = affine.standardise(&training[..training.len().min(MOST_SORTED * d)]);
     let sorted_column = |axis: usize| {
         let mut column: Vec<f64> = scores.iter().copied().skip(axis).step_by(d).collect();
         column.sort_unstable_by(f64::total_cmp);
@@ -154,5 +167,5 @@ fn skewed(training: &[f64], held_out: &[f64], d: usize, choices: &[f64]) -> Resu
         let base = Spherical::new(d, degrees);
         Some(Proposal::new(base, Margin::fit_all(base, &columns)?, affine.clone()))
     });
-    Ok(best(candidates, held_out).map(|(_, proposal)| proposal))
+    candidates.collect()
 }

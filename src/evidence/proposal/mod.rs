@@ -60,6 +60,11 @@ impl Proposal {
         &self.affine.factor
     }
 
+    /// The latest batch, as points of the base distribution.
+    pub fn latest_in_base(&self) -> &[f64] {
+        &self.batch.spherical
+    }
+
     /// The squared length, before the map, of each point in the latest batch.
     pub fn squared_radii(&self) -> impl Iterator<Item = f64> {
         self.batch.spherical.chunks_exact(self.base.dimension).map(spherical::squared_length)

@@ -1,10 +1,13 @@
-//! Stepping stones and path sampling: two readings of chains that climb one ladder.
+//! Stepping stones and path sampling: two readings of chains on one ladder of temperatures.
+//!
+//! Half of the chains climb from the proposal and half descend from the target. Chains that lag
+//! behind the temperature err in opposite directions, so the halves' gap shows it.
 
 use std::f64::consts::PI;
 
 use super::population::Population;
 use super::schedule::{Rung, adapt};
-use super::{RUNS, Tempering, arrival};
+use super::{RUNS, Tempering};
 use crate::error::Result;
 use crate::evidence::average::Trace;
 use crate::evidence::doubt;
@@ -14,7 +17,7 @@ use crate::evidence::source::Source;
 use crate::evidence::weights::log_mean;
 use crate::numerics::logspace::log_mean_exp;
 use crate::numerics::moments::{mean, variance};
-use crate::output::{Estimate, Status};
+use crate::output::Estimate;
 
 /// The log constant as the sum over steps of log E_t[(p/q)^rise] (Xie et al. 2011).
 pub fn stepping_stones(
@@ -81,24 +84,23 @@ impl Ladder {
         }
         self.draws += more;
         let length = self.draws.div_ceil(RUNS * self.rungs.len());
-        let mut chains = Population::new(source, proposal, RUNS)?;
-        let mut levels = Vec::new();
-        for rung in &self.rungs {
-            let mut ratios = Trace::new(RUNS, true);
-            for iteration in 0..rung.moves + length {
-                chains.step(source, proposal, rung.temperature, rung.step)?;
-                if iteration >= rung.moves {
-                    ratios
-                        .chains
-                        .iter_mut()
-                        .zip(&chains.ratios)
-                        .for_each(|(chain, &ratio)| chain.push(ratio));
+        let mut levels: Vec<_> =
+            self.rungs.iter().map(|rung| (rung.temperature, Trace::new(RUNS, true))).collect();
+        for descends in [false, true] {
+            let begin = if descends { Population::at_target } else { Population::new };
+            let mut chains = begin(source, proposal, RUNS / 2)?;
+            for visited in 0..levels.len() {
+                let level = if descends { levels.len() - 1 - visited } else { visited };
+                let (rung, traces) =
+                    (self.rungs[level], &mut levels[level].1.chains[usize::from(descends) * RUNS / 2..]);
+                chains.settle(source, proposal, rung)?;
+                for _ in 0..length {
+                    chains.step(source, proposal, rung.temperature, rung.step)?;
+                    traces.iter_mut().zip(&chains.ratios).for_each(|(trace, &ratio)| trace.push(ratio));
                 }
             }
-            levels.push((rung.temperature, ratios));
         }
-        let ends: Vec<f64> = levels[levels.len() - 1].1.chains.iter().map(|chain| mean(chain)).collect();
-        Ok(Climb { levels, status: arrival(source, proposal, &ends)? })
+        Ok(Climb { levels })
     }
 }
 
@@ -117,7 +119,6 @@ fn subdivide(coarse: &[Rung], least_steps: usize) -> Vec<Rung> {
 /// The log ratios of independent chains at each temperature.
 struct Climb {
     levels: Vec<(f64, Trace)>,
-    status: Status,
 }
 
 impl Climb {
@@ -131,7 +132,7 @@ impl Climb {
             }
             total = total.plus(&stone);
         }
-        Estimate { std_error: Some(error_of_mean(&influences)), ..total }.with_status(self.status.clone())
+        with_spread_of(total, &influences)
     }
 
     fn path(&self) -> Estimate {
@@ -141,18 +142,23 @@ impl Climb {
                 *area += (high - low) * f64::midpoint(mean(left), mean(right));
             }
         }
-        let (value, error) = (mean(&areas), error_of_mean(&areas));
-        if !value.is_finite() {
+        let path = with_spread_of(Estimate::approximate(mean(&areas)), &areas);
+        let Some(error) = path.std_error.filter(|error| error.is_finite()) else {
             return Estimate::undefined("the density is zero on part of the path");
-        }
+        };
         let stones = self.stepping_stones();
-        let gap = value - stones.value;
-        Estimate::simulated(value, error.hypot(gap))
+        let gap = path.value - stones.value;
+        Estimate { std_error: Some(error.hypot(gap)), ..path }
             .with_status(stones.status)
             .with_status(doubt(gap.abs() > 2.0 * error + 1e-8, || "the steps are too wide".into()))
     }
 }
 
-fn error_of_mean(values: &[f64]) -> f64 {
-    (variance(values) / values.len() as f64).sqrt()
+/// Gives `estimate` the error that follows from each chain's contribution to it.
+fn with_spread_of(estimate: Estimate, contributions: &[f64; RUNS]) -> Estimate {
+    let (up, down) = contributions.split_at(RUNS / 2);
+    let error = (f64::midpoint(variance(up), variance(down)) / RUNS as f64).sqrt();
+    let lag = 0.5 * (mean(down) - mean(up));
+    let status = doubt(lag > 2.5 * error + 1e-8, || "the chains lag behind the temperature".into());
+    Estimate { std_error: Some(error), ..estimate }.with_status(status)
 }

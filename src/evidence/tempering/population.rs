@@ -1,5 +1,6 @@
 //! Particles that move at a temperature, held as points of the proposal's base distribution.
 
+use super::schedule::Rung;
 use crate::error::Result;
 use crate::evidence::proposal::Proposal;
 use crate::evidence::source::{BATCH, Source};
@@ -28,6 +29,18 @@ impl Population {
         Ok(Self { dimension, points, ratios, trials: Vec::new(), trial_ratios: Vec::new() })
     }
 
+    /// Draws of the target, spaced out so that they are nearly independent.
+    pub fn at_target(source: &mut Source<'_>, proposal: &mut Proposal, size: usize) -> Result<Self> {
+        let dimension = proposal.base().dimension;
+        let spacing = if source.is_independent() { 1 } else { 20 };
+        let rows = source.collect(size * spacing)?;
+        let spaced = rows.chunks_exact(dimension).step_by(spacing).cycle().take(size);
+        let mut ratios = Vec::new();
+        proposal.ratios_at(source.density, &spaced.flatten().copied().collect::<Vec<_>>(), &mut ratios)?;
+        let points = proposal.latest_in_base().to_vec();
+        Ok(Self { dimension, points, ratios, trials: Vec::new(), trial_ratios: Vec::new() })
+    }
+
     /// One Metropolis move of every particle; returns the share accepted. The move is reversible
     /// for the proposal, so only the tempered ratio decides.
     pub fn step(
@@ -41,7 +54,13 @@ impl Population {
         for (points, ratios) in self.points.chunks_mut(BATCH * d).zip(self.ratios.chunks_mut(BATCH)) {
             self.trials.resize(points.len(), 0.0);
             for (from, to) in points.chunks_exact(d).zip(self.trials.chunks_exact_mut(d)) {
-                base.perturb(from, size, to, &mut source.stream);
+                if temperature == 0.0 {
+                    base.draw(to, &mut source.stream);
+                } else {
+                    // Some short steps free the particles that sit where the usual one is always refused.
+                    let shortening = if source.stream.uniform() < 0.2 { 0.2 } else { 1.0 };
+                    base.perturb(from, shortening * size, to, &mut source.stream);
+                }
             }
             self.trial_ratios.clear();
             proposal.ratios_from_base(source.density, &self.trials, &mut self.trial_ratios)?;
@@ -55,6 +74,18 @@ impl Population {
             }
         }
         Ok(accepted / self.ratios.len() as f64)
+    }
+
+    /// Makes the rung's moves, and more while a particle lies where the tempered density is zero.
+    pub fn settle(&mut self, source: &mut Source<'_>, proposal: &mut Proposal, rung: Rung) -> Result<()> {
+        const MOST_EXTRA_MOVES: usize = 1000;
+        for done in 0..rung.moves + MOST_EXTRA_MOVES {
+            if done >= rung.moves && (rung.temperature == 0.0 || !self.ratios.contains(&f64::NEG_INFINITY)) {
+                break;
+            }
+            self.step(source, proposal, rung.temperature, rung.step)?;
+        }
+        Ok(())
     }
 
     /// Raises the temperature by `rise` through systematic resampling; returns the log mean weight.

@@ -2,16 +2,17 @@
 
 use super::population::Population;
 use super::schedule::{Rung, adapt};
-use super::{RUNS, Tempering, arrival};
+use super::{RUNS, Tempering};
 use crate::error::{Error, Result};
 use crate::evidence::average::Trace;
+use crate::evidence::doubt;
 use crate::evidence::proposal::{Proposal, Tails};
 use crate::evidence::refine::{Effort, Refinable, refine};
 use crate::evidence::source::Source;
 use crate::evidence::weights::log_mean;
 use crate::numerics::MAX_STORED_VALUES;
-use crate::numerics::moments::mean;
-use crate::output::Estimate;
+use crate::numerics::moments::{mean, variance};
+use crate::output::{Estimate, Status};
 
 /// The log constant by tempered SMC (Del Moral, Doucet and Jasra 2006).
 ///
@@ -49,8 +50,8 @@ impl Refinable for Runs {
                 log_constant += population.resample(rung.temperature - temperature, &mut source.stream);
                 temperature = rung.temperature;
                 // Moves at the last temperature would change no weight.
-                for _ in 0..if temperature < 1.0 { rung.moves } else { 0 } {
-                    population.step(source, proposal, temperature, rung.step)?;
+                if temperature < 1.0 && log_constant.is_finite() {
+                    population.settle(source, proposal, *rung)?;
                 }
             }
             constants.chains[0].push(log_constant);
@@ -60,4 +61,18 @@ impl Refinable for Runs {
         }
         Ok(log_mean(&constants).with_status(arrival(source, proposal, &ends)?))
     }
+}
+
+/// Doubts runs that end somewhere other than the target's own draws, as they do when the moves
+/// lag behind the temperature. `ends` holds each run's mean log ratio at t = 1.
+fn arrival(source: &mut Source<'_>, proposal: &mut Proposal, ends: &[f64]) -> Result<Status> {
+    let mut ratios = Trace::new(source.chains(), source.is_independent());
+    source.visit(1000, |chain, points, density| {
+        proposal.ratios_at(density, points, &mut ratios.chains[chain])
+    })?;
+    let expected = ratios.average(|ratio| ratio);
+    let error = expected.std_error.hypot((variance(ends) / ends.len() as f64).sqrt());
+    Ok(doubt((mean(ends) - expected.mean).abs() > 3.5 * error + 1e-8, || {
+        "the path did not reach the target".into()
+    }))
 }

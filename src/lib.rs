@@ -10,7 +10,10 @@ mod experiment;
 mod models;
 mod numerics;
 mod output;
+mod report;
+mod run;
 mod samplers;
+mod store;
 
 pub use catalog::{About, Catalog, Family, Job, Method, Param, Sampler, SamplerChoice, Settings};
 pub use cli::run_command_line;
@@ -18,6 +21,6 @@ pub use data::{DataFile, Sheet};
 pub use error::{Error, Result};
 pub use experiment::MethodChoice;
 pub use models::{EvidenceTerms, Target, Truth};
-pub use numerics::{Density, Draws, Stream, StreamKey};
+pub use numerics::{Conditionals, Density, Draws, Stream, StreamKey};
 pub use output::{Estimate, Output, Series, Status};
 pub use samplers::{Kernel, State, Step, accept};

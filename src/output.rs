@@ -109,6 +109,15 @@ pub(crate) enum Column {
     Texts(Vec<String>),
 }
 
+impl Column {
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Numbers(values) => values.len(),
+            Self::Texts(values) => values.len(),
+        }
+    }
+}
+
 /// Named columns of equal length, such as a curve, for plots and tables to draw on.
 /// A series is not compared with a truth and is no part of `estimates.csv`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -182,7 +191,7 @@ impl Output {
     }
 
     /// Every quantity with its estimate, in the order in which they were added.
-    pub fn estimates(&self) -> impl Iterator<Item = (&str, &Estimate)> {
+    pub fn estimates(&self) -> impl Iterator<Item = (&str, &Estimate)> + Clone {
         self.estimates.iter().map(|(name, estimate)| (name.as_str(), estimate))
     }
 

@@ -1,14 +1,21 @@
 //! The command line: one file for each command, with arguments in and text or JSON out.
 
+mod cluster;
 mod diagnose;
 mod evidence;
+mod init;
+mod list;
+mod merge;
+mod outcome;
 mod print;
 mod regress;
+mod run;
 mod select;
+mod verify;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::catalog::Catalog;
 use crate::error::{Error, Result};
@@ -30,6 +37,14 @@ struct Cli {
 
 #[derive(Debug, Subcommand)]
 enum Command {
+    /// Run the built-in experiments and write the report
+    Reproduce(run::ReproduceArgs),
+    /// Run experiment files, resuming where an earlier run stopped
+    Run(run::RunArgs),
+    /// Join shards and write the report
+    Merge(merge::Args),
+    /// Rerun a results folder from its manifests, and say whether it still holds
+    Verify(verify::Args),
     /// The evidence of one log-linear model for a contingency table
     Evidence(evidence::Args),
     /// Posterior probabilities of log-linear models for a contingency table
@@ -38,6 +53,12 @@ enum Command {
     Regress(regress::Args),
     /// Convergence diagnostics of anybody's draws
     Diagnose(diagnose::Args),
+    /// Show what an experiment can name
+    List(list::Args),
+    /// Write a commented starter experiment
+    Init(init::Args),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 /// What every command shares.
@@ -79,7 +100,19 @@ fn dispatch(cli: Cli, catalog: Catalog) -> Result<Outcome> {
     // A program that embeds this may have made the global pool already; its choice then stands.
     let _ = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
     let context = Context { catalog, threads, seed: cli.seed };
+    crate::run::handle_interrupts();
     match cli.command {
+        Command::Reproduce(args) => run::reproduce(args, &context),
+        Command::Run(args) => run::run(args, &context),
+        Command::Merge(args) => merge::run(args, &context),
+        Command::Verify(args) => verify::run(args, &context),
+        Command::List(args) => list::run(args, &context),
+        Command::Init(args) => init::run(args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "bayesbench", &mut script);
+            print::line(String::from_utf8_lossy(&script).trim_end()).map(|()| Outcome::Success)
+        }
         Command::Evidence(args) => evidence::run(args, &context),
         Command::Select(args) => select::run(args, &context),
         Command::Regress(args) => regress::run(args, &context),

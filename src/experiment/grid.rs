@@ -77,7 +77,7 @@ pub struct Group {
 }
 
 /// A job's identity: a hash of its settings, the contents of its data, the seed and the replicate.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct JobId([u8; 16]);
 
 impl JobId {

@@ -89,7 +89,7 @@ pub const TABLE: &[Key] = &[
 
 pub const LAYER: &[Key] = &[
     ("kind", Word(|| words(super::plot::KINDS)), "What to draw"),
-    ("x", Text, "The horizontal column"),
+    ("x", Texts, "The horizontal column, or several to join into categories"),
     ("y", Texts, "The vertical column, or several"),
     ("low", Text, "The column of an interval's lower end"),
     ("high", Text, "The column of an interval's upper end"),

@@ -19,7 +19,6 @@ use std::sync::Arc;
 use std::time::Duration;
 
 pub use claim::{ClaimCheck, ClaimSpec, Comparison, Confirmation, Stated};
-pub use document::Place;
 pub use grid::{Grid, Group, JobId, NAME_COLUMNS};
 pub use plot::{AxisSpec, LayerSpec, PlotKind, PlotSpec};
 pub use schema::json_schema;
@@ -132,10 +131,6 @@ impl Experiment {
             entries::check_settings(&experiment.grid)?;
         }
         Ok(experiment)
-    }
-
-    pub fn job_count(&self) -> u64 {
-        self.grid.jobs_by_method().sum()
     }
 
     /// Every choice of rows that a table, plot or claim makes.

@@ -68,7 +68,8 @@ pub struct LayerSpec {
     pub place: Place,
     pub kind: PlotKind,
     pub selection: Selection,
-    pub x: Option<Written>,
+    /// Several columns are joined into categories.
+    pub x: Vec<Written>,
     pub y: Vec<Written>,
     pub interval: Option<[Written; 2]>,
     pub end: Option<[Written; 2]>,
@@ -109,6 +110,11 @@ pub struct PlotSpec {
 impl PlotSpec {
     pub const KEYS: &[&[keys::Key]] = &[keys::HEADING, keys::SELECTION, keys::LAYER, keys::FIGURE];
 
+    /// Reads the body of one section.
+    pub fn parse(toml: &str) -> Result<Self> {
+        Self::read(&super::document::parse("plot", toml)?, 1)
+    }
+
     pub fn read(table: &Table, number: usize) -> Result<Self> {
         table.allow_only("plot", keys::names(Self::KEYS))?;
         let mut layers = table.read_each("layer", |node| {
@@ -136,7 +142,11 @@ impl LayerSpec {
 
     fn read(table: &Table) -> Result<Self> {
         let kind = table.require("kind")?.word(KINDS)?;
-        if let Some(key) = kind.required_keys().iter().find(|key| table.get(key).is_none()) {
+        if let Some(key) = kind
+            .required_keys()
+            .iter()
+            .find(|key| table.get(key).is_none_or(|node| node.members().is_empty()))
+        {
             return Err(table.place.error(format!("this kind of plot needs `{key}`")));
         }
         let pair = |first: &str, second: &str| match (table.get(first), table.get(second)) {
@@ -150,7 +160,7 @@ impl LayerSpec {
             place: table.place.clone(),
             kind,
             selection: Selection::read(table, if kind.shows_draws() { "draws" } else { "summary" })?,
-            x: table.read("x", Written::read)?,
+            x: table.read_each("x", Written::read)?,
             y: if y.is_empty() { vec![value.clone()] } else { y },
             interval: pair("low", "high")?,
             end: pair("x_end", "y_end")?,

@@ -47,13 +47,6 @@ impl Condition {
         let mut values = self.values.iter().filter_map(|value| parse_real(value));
         values.any(|value| (value - number).abs() <= 1e-12 * value.abs())
     }
-
-    /// `conditions`, with `changes` in place of any on the same column.
-    pub fn changed(conditions: &[Self], changes: &[Self]) -> Vec<Self> {
-        let kept =
-            conditions.iter().filter(|old| changes.iter().all(|new| new.column.name != old.column.name));
-        kept.chain(changes).cloned().collect()
-    }
 }
 
 /// The steps from a source of rows to the rows shown.

@@ -80,6 +80,11 @@ pub struct TableSpec {
 impl TableSpec {
     pub const KEYS: &[&[keys::Key]] = &[keys::HEADING, keys::SELECTION, keys::TABLE];
 
+    /// Reads the body of one section.
+    pub fn parse(toml: &str) -> Result<Self> {
+        Self::read(&super::document::parse("table", toml)?, 1)
+    }
+
     pub fn read(table: &Table, number: usize) -> Result<Self> {
         table.allow_only("table", keys::names(Self::KEYS))?;
         let values = table.read("values", |_| table.read_each("values", Written::read))?;

@@ -1,0 +1,172 @@
+//! Applies `where`, `minus`, `derive`, `filter`, `by`, `sort` and `limit` to a source of rows.
+
+use std::cmp::Ordering;
+
+use super::expression::Expression;
+use super::partner::partners;
+use super::{Cell, Frame, Row, Sources, group_by};
+use crate::error::{Result, unknown_name};
+use crate::experiment::{Condition, Selection, Written};
+use crate::output::split_quantity;
+use crate::report::summary::Running;
+
+pub fn select(sources: &Sources, selection: &Selection) -> Result<Frame> {
+    select_changed(sources, selection, &[])
+}
+
+/// The selection, with each row that `where` chooses exchanged for its partner under `changes`.
+pub fn select_changed(sources: &Sources, selection: &Selection, changes: &[Condition]) -> Result<Frame> {
+    let source = sources.get(&selection.from)?;
+    let mut chosen = matching(source, &selection.conditions)?;
+    if !changes.is_empty() {
+        chosen = partners(source, &chosen, changes)?.into_iter().flatten().collect();
+    }
+    // A group that was skipped or failed has no quantity, and nothing to show.
+    if let Some(quantity) =
+        source.position("quantity").filter(|_| Sources::has_fixed_columns(&selection.from.name))
+    {
+        chosen.retain(|row| !row.get(quantity).is_blank());
+    }
+    let mut frame = source.with_rows(chosen.iter().map(|&row| row.clone()).collect());
+    if let Some(first) = selection.minus.first() {
+        let value = source.find(&Written::at("value", &first.column.place))?;
+        for ((row, original), partner) in
+            frame.rows.iter_mut().zip(&chosen).zip(partners(source, &chosen, &selection.minus)?)
+        {
+            subtract(
+                source,
+                value,
+                row,
+                partner,
+                partner.is_some_and(|partner| std::ptr::eq(partner, *original)),
+            );
+        }
+    }
+    for (name, expression) in &selection.derive {
+        let cells = Expression::compile(expression)?.evaluate(&frame)?;
+        let column = frame.ensure(name);
+        frame.rows.iter_mut().zip(cells).for_each(|(row, cell)| row.set(column, cell));
+    }
+    if let Some(filter) = &selection.filter {
+        let mut passes = Expression::compile(filter)?.evaluate(&frame)?.into_iter();
+        frame
+            .rows
+            .retain(|_| passes.next().and_then(|cell| cell.number()).is_some_and(|number| number != 0.0));
+    }
+    if let Some(by) = &selection.by {
+        frame = average(&frame, &frame.find_all(by)?);
+    }
+    sort(&mut frame, &selection.sort)?;
+    frame.rows.truncate(selection.limit.unwrap_or(usize::MAX));
+    if frame.rows.is_empty() && sources.has_results() {
+        return Err(selection.from.place.error(why_empty(source, &selection.conditions)));
+    }
+    Ok(frame)
+}
+
+/// Whether a view with this selection, which shows the columns `shown`, depends on CPU time.
+pub fn uses_time<'a>(selection: &'a Selection, shown: impl Iterator<Item = &'a Written>) -> bool {
+    let mut texts = shown.chain(expressions(selection)).chain(&selection.sort);
+    texts.any(|written| ["cpu_seconds", "cpu_mse"].iter().any(|name| written.name.contains(name)))
+}
+
+pub(super) fn admits(condition: &Condition, cell: &Cell) -> bool {
+    match cell {
+        Cell::Missing => condition.admits(""),
+        Cell::Number(number) => condition.admits_number(*number),
+        Cell::Text(text) => {
+            condition.admits(text)
+                || (condition.column.name == "quantity" && condition.admits(split_quantity(text).0))
+        }
+    }
+}
+
+pub(super) fn matching<'a>(source: &'a Frame, conditions: &[Condition]) -> Result<Vec<&'a Row>> {
+    let mut rows: Vec<&Row> = source.rows.iter().collect();
+    for condition in conditions {
+        let column = source.find(&condition.column)?;
+        rows.retain(|row| admits(condition, row.get(column)));
+    }
+    Ok(rows)
+}
+
+fn why_empty(source: &Frame, conditions: &[Condition]) -> String {
+    for condition in conditions {
+        let Some(column) = source.position(&condition.column.name) else { continue };
+        let groups = group_by(&source.rows, &[column]);
+        if !groups.iter().any(|rows| admits(condition, rows[0].get(column))) {
+            let known =
+                groups.iter().map(|rows| rows[0].get(column).to_string()).filter(|text| !text.is_empty());
+            return unknown_name(&condition.column.name, &condition.values.join("`, `"), known);
+        }
+    }
+    "no row matches; its jobs may have been skipped or have failed".to_owned()
+}
+
+fn subtract(source: &Frame, value: usize, row: &mut Row, partner: Option<&Row>, is_itself: bool) {
+    let nothing = Row::default();
+    let partner = partner.unwrap_or(&nothing);
+    for (column, name) in source.columns.iter().enumerate() {
+        let pair = row.get(column).number().zip(partner.get(column).number());
+        match name.as_str() {
+            "truth" | "bias" | "error" => row.set(column, pair.map(|(a, b)| a - b)),
+            _ if column == value => row.set(column, pair.map(|(a, b)| a - b)),
+            "std_error" | "bias_se" if is_itself => row.set(column, 0.0),
+            "std_error" | "bias_se" => row.set(column, pair.map(|(a, b)| a.hypot(b))),
+            "sd" | "rmse" | "rmse_se" | "coverage" | "coverage_se" | "cpu_mse" | "cpu_mse_se" => {
+                row.set(column, None)
+            }
+            "status" if row.get(column).to_string() == "ok" => row.set(column, partner.get(column).clone()),
+            _ => {}
+        }
+    }
+}
+
+/// One row for each group: the mean of each number that varies, with its standard error.
+fn average(frame: &Frame, by: &[usize]) -> Frame {
+    let mut averaged = frame.with_rows(Vec::new());
+    let errors: Vec<usize> =
+        (0..frame.columns.len()).filter_map(|column| frame.error_column(column)).collect();
+    for rows in group_by(&frame.rows, by) {
+        let mut mean = rows[0].clone();
+        let varies = |column: &usize| rows.iter().any(|row| row.get(*column) != rows[0].get(*column));
+        // `value` comes after `error`, so that the column of errors which they share is its own.
+        for column in (0..frame.columns.len()).rev().filter(|column| !errors.contains(column)).filter(varies)
+        {
+            let mut running = Running::default();
+            for row in &rows {
+                if let Cell::Number(number) = row.get(column) {
+                    running.add(*number);
+                }
+            }
+            mean.set(column, running.mean());
+            if running.mean().is_some() {
+                mean.set(averaged.ensure(&frame.error_name(column)), running.std_error());
+            }
+        }
+        averaged.rows.push(mean);
+    }
+    averaged
+}
+
+fn sort(frame: &mut Frame, keys: &[Written]) -> Result<()> {
+    for key in keys.iter().rev() {
+        let name = key.name.strip_prefix('-');
+        let column = frame.find(&Written::at(name.unwrap_or(&key.name), &key.place))?;
+        frame.rows.sort_by(|a, b| {
+            let (a, b) = (a.get(column), b.get(column));
+            let order: Ordering = if name.is_some() { b.compare(a) } else { a.compare(b) };
+            a.is_blank().cmp(&b.is_blank()).then(order)
+        });
+    }
+    Ok(())
+}
+
+/// Checks the syntax of a selection's expressions.
+pub fn check_expressions(selection: &Selection) -> Result<()> {
+    expressions(selection).try_for_each(|expression| Expression::compile(expression).map(drop))
+}
+
+fn expressions(selection: &Selection) -> impl Iterator<Item = &Written> {
+    selection.derive.iter().map(|(_, expression)| expression).chain(&selection.filter)
+}

@@ -1,0 +1,56 @@
+//! Executing jobs: on threads, in shards, on Slurm, and again to verify them.
+
+mod interrupt;
+mod job;
+mod pool;
+mod progress;
+pub mod slurm;
+mod true_density;
+pub mod verify;
+
+use std::sync::Arc;
+
+pub use interrupt::handle_interrupts;
+pub use pool::execute;
+
+use crate::experiment::{Experiment, Group, JobId};
+use crate::store::Log;
+
+/// Which of an experiment's jobs a run covers.
+pub type Scope = Arc<dyn Fn(JobId) -> bool + Send + Sync>;
+
+/// The jobs of one experiment that a run is to finish.
+#[derive(Clone)]
+pub struct Plan {
+    pub experiment: Arc<Experiment>,
+    pub scope: Scope,
+    /// Whether to run even the jobs that are stored.
+    pub force: bool,
+}
+
+/// The size of a plan.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Tally {
+    pub jobs: u64,
+    pub pending: u64,
+}
+
+impl Plan {
+    /// Each job in scope, as its group, replicate and identity.
+    pub fn jobs(&self) -> impl Iterator<Item = (Group, u64, JobId)> + Send + use<> {
+        let scope = self.scope.clone();
+        let of_group = |group: Group| {
+            group.replicates().map(move |replicate| (group.clone(), replicate, group.id(replicate)))
+        };
+        self.experiment.grid.groups().flat_map(of_group).filter(move |(_, _, id)| scope(*id))
+    }
+
+    pub fn tally(&self, log: Option<&Log>) -> Tally {
+        let with_draws = self.experiment.replicates_with_draws();
+        self.jobs().fold(Tally::default(), |tally, (_, replicate, id)| {
+            let is_stored =
+                !self.force && log.is_some_and(|log| log.is_finished(id, replicate <= with_draws));
+            Tally { jobs: tally.jobs + 1, pending: tally.pending + u64::from(!is_stored) }
+        })
+    }
+}

@@ -6,6 +6,7 @@ mod autocorrelation;
 mod diagnosis;
 mod ess;
 mod intervals;
+mod pareto;
 mod ranks;
 mod rhat;
 
@@ -13,4 +14,5 @@ pub use autocorrelation::autocorrelation;
 pub use diagnosis::{Diagnosis, diagnose_all};
 pub use ess::{batch_means_error, effective_size, mean_with_error};
 pub use intervals::{interval_ratio, quantile_with_error, shortest_interval};
+pub use pareto::pareto_k;
 pub use ranks::average_ranks;

@@ -6,11 +6,16 @@ pub mod composite;
 pub mod direct;
 mod ensemble;
 pub mod gibbs;
+pub mod independence;
 mod kernel;
 pub mod nuts;
+pub mod proposal;
 pub mod random_walk;
+pub mod rejection;
 pub mod reversible_jump;
 mod shape;
+pub mod slice;
+pub mod weighted;
 
 pub use chain::{Chain, Schedule, sample_coordinates};
 pub use ensemble::{Ensemble, Run, Starts};

@@ -1,11 +1,15 @@
 //! Generic samplers, the methods that run them, and standard targets.
 
 mod conjugate;
+mod direct;
+mod envelope;
 mod hard_targets;
+mod inference;
 mod inputs;
 mod kernels;
+mod local;
 mod mcmc;
-mod metropolis;
+mod proposals;
 mod regression;
 mod summary;
 
@@ -17,7 +21,10 @@ pub(super) fn register(catalog: &mut Catalog) {
     hard_targets::register(catalog);
     conjugate::register(catalog);
     regression::register(catalog);
-    catalog.add_method(&mcmc::MCMC);
+    catalog.add_method(&mcmc::MCMC).add_method(&envelope::REJECTION_SAMPLING);
+    direct::register(catalog);
+    inference::register(catalog);
+    proposals::register(catalog);
     kernels::register(catalog);
-    metropolis::register(catalog);
+    local::register(catalog);
 }

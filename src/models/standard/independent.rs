@@ -7,7 +7,7 @@ use crate::numerics::Density;
 /// A normalised density, so its log constant is zero.
 #[derive(Debug, Clone)]
 pub struct Independent {
-    distribution: Distribution,
+    pub(super) distribution: Distribution,
     dimension: usize,
     log_normaliser: f64,
 }

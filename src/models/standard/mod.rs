@@ -15,11 +15,12 @@ mod marginal;
 mod model;
 pub mod normal_vector;
 pub mod one_parameter;
+pub mod scalar;
 pub mod separated;
 mod support;
 mod tabulated;
 
 pub use distribution::Distribution;
 pub use marginal::Marginal;
-pub use model::{Model, Standard};
+pub use model::{Model, Standard, plotting_grid};
 pub use support::Support;

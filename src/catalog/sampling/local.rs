@@ -1,4 +1,4 @@
-//! Samplers that propose a move and may refuse it.
+//! Samplers that move locally, on all of the coordinates or some.
 
 use crate::catalog::{About, Catalog, Param, Sampler, Settings};
 use crate::error::{Error, Result};
@@ -6,9 +6,10 @@ use crate::models::Target;
 use crate::samplers::Kernel;
 use crate::samplers::composite::Cycle;
 use crate::samplers::random_walk::{Increment, RandomWalk, Tuning};
+use crate::samplers::slice::Slice;
 
 pub(super) fn register(catalog: &mut Catalog) {
-    catalog.add_sampler(&RANDOM_WALK);
+    catalog.add_sampler(&RANDOM_WALK).add_sampler(&SLICE);
 }
 
 const COORDINATES: Param =
@@ -61,6 +62,20 @@ fn random_walk<'t>(settings: &Settings, target: &'t dyn Target) -> Result<Box<dy
         _ => walk(block),
     })
 }
+
+static SLICE: Sampler = Sampler::new(
+    About::new("slice", "Slice sampling by stepping out and shrinking, one coordinate at a time.")
+        .citation("Neal (2003), Slice sampling")
+        .params(&[
+            Param::positive("width", "Of each step out; learnt in warm-up by default").optional(),
+            COORDINATES,
+        ]),
+    |settings, target| {
+        let dimension = target.density()?.dimension();
+        let width = settings.has("width").then(|| settings.real("width"));
+        Ok(Box::new(Slice::new(dimension, &coordinates(settings, dimension)?, width)))
+    },
+);
 
 /// The chosen coordinates, counted from 0.
 fn coordinates(settings: &Settings, dimension: usize) -> Result<Vec<usize>> {

@@ -119,7 +119,10 @@ fn predictive(job: &Job<'_>) -> Result<Output> {
         (Observation::Binomial(_), Some(trials)) if trials.fract() == 0.0 => Observation::Binomial(trials),
         (Observation::Poisson(_), Some(exposure)) => Observation::Poisson(exposure),
         _ => {
-            return Err(Error::setting("size", "is a whole number of binomial trials, or a Poisson exposure"));
+            return Err(Error::setting(
+                "size",
+                "is a whole number of binomial trials, or a Poisson exposure",
+            ));
         }
     };
     for &value in at {

@@ -1,0 +1,180 @@
+//! The one test that every sampler passes: known moments, and Geweke's (2004) joint distribution.
+
+use std::sync::LazyLock;
+
+use bayesbench::{
+    About, Catalog, Density, Error, Kernel, Param, Result, Sampler, State, Step, Stream, StreamKey, Truth,
+    accept,
+};
+
+use crate::{TOLERANCE, errors, lines, target, z_score};
+
+/// The settings of every sampler, with each variant that takes another path through its code.
+pub const SAMPLERS: &[&str] = &[
+    "name = 'auto'",
+    "name = 'exact'",
+    "name = 'inversion'",
+    "name = 'rejection'",
+    "name = 'gibbs'",
+    "name = 'random-walk'",
+    "name = 'random-walk', scale = 0.7",
+    "name = 'random-walk', proposal = 't', tuning = 'pilot'",
+    "name = 'random-walk', proposal = 'uniform', update = 'single-site'",
+    "name = 'independence'",
+    "name = 'independence', proposal = 't(3, 0, 2)'",
+    "name = 'slice'",
+    "name = 'slice', width = 0.3",
+    "name = 'nuts'",
+    "name = 'nuts', metric = 'diagonal', acceptance = 0.6",
+    "name = 'nuts', step_size = 0.2, max_depth = 2",
+    "name = 'cycle', kernels = [{ name = 'slice', coordinates = '1' }, 'nuts', 'random-walk']",
+    "name = 'mixture', kernels = ['independence', 'random-walk', 'nuts'], weights = '1, 2, 1'",
+];
+
+const TARGETS: [&str; 3] = [
+    "family = 'distribution'; distribution = 'beta(2, 5)'",
+    "family = 'correlated-normal'; dimension = 3; correlation = 0.7; scale_ratio = 2",
+    "family = 'linear-regression'; data = 'builtin:simulated-doses'; response = 'deaths'; predictors = 'dose'; \
+     scaling = 'centre'; prior_variance = '9'; variance_prior = 'inverse-gamma(8, 8)'",
+];
+
+/// A parameter and data drawn together, so that the parameter is a draw from the data's posterior.
+struct Case {
+    posterior: Box<dyn Truth>,
+    coordinates: Vec<f64>,
+}
+
+static MODELS: LazyLock<[Vec<Case>; 2]> = LazyLock::new(|| {
+    let mut stream = StreamKey::from_seed(1).child("joint").stream(0);
+    [normal_case, poisson_case].map(|case| (0..1000).map(|_| case(&mut stream)).collect())
+});
+
+fn normal_case(stream: &mut Stream) -> Case {
+    let sd = (5.0 / stream.gamma(6.0)).sqrt();
+    let mean = sd * stream.normal();
+    let values: Vec<String> = (0..3).map(|_| (mean + sd * stream.normal()).to_string()).collect();
+    let posterior = target(&format!(
+        "family = 'normal-mean-variance'; values = '{}'; conjugate = true; prior_variance = '1'; \
+         variance_prior = 'inverse-gamma(6, 5)'",
+        values.join(",")
+    ));
+    Case { posterior, coordinates: vec![mean, 2.0 * sd.ln()] }
+}
+
+fn poisson_case(stream: &mut Stream) -> Case {
+    let rate = stream.gamma(3.0);
+    let count = stream.poisson(rate).unwrap();
+    let posterior = target(&format!("family = 'gamma-poisson'; values = '{count}'; prior = 'gamma(3, 1)'"));
+    Case { posterior, coordinates: vec![rate.ln()] }
+}
+
+/// The worst error in a mean or standard deviation, in standard errors.
+fn moment_error(catalog: &Catalog, sampler: &str) -> f64 {
+    let method = format!("name = 'mcmc'; draws = 4000; report = 'moments'; sampler = {{ {sampler} }}");
+    let method = catalog.method(&lines(&method)).unwrap();
+    let of_target = |toml| {
+        let target = target(toml);
+        let output = applicable(method.run(&*target, StreamKey::from_seed(1)), sampler)?;
+        Some(errors(&*target, &output).into_iter().map(|(_, error)| error))
+    };
+    worst(TARGETS.into_iter().filter_map(of_target).flatten())
+}
+
+/// Steps must leave the joint distribution of parameter and data as it was, so the change in any
+/// function of them has mean zero. This is the worst such mean, in standard errors.
+fn joint_error(catalog: &Catalog, sampler: &str) -> f64 {
+    const WARMUP: usize = 30;
+    let choice = catalog.sampler(&format!("name = 'cycle'\nkernels = [{{ {sampler} }}]")).unwrap();
+    let mut stream = StreamKey::from_seed(1).child(sampler).stream(0);
+    let mut changes = |case: &Case| -> Result<[f64; 4]> {
+        let (mut kernel, mut density) = (choice.kernel(&*case.posterior)?, case.posterior.density()?);
+        // Tuning must not see the parameter, so it has a chain of its own.
+        let mut state = State::new(density.start());
+        for iteration in 0..WARMUP {
+            let step = kernel.step(&mut *density, &mut state, &mut stream)?;
+            kernel.adapt(iteration, WARMUP, &state, step);
+        }
+        let mut state = State::new(case.coordinates.clone());
+        (0..15).try_for_each(|_| kernel.step(&mut *density, &mut state, &mut stream).map(drop))?;
+        let mut functions = |x: &[f64]| [x[0], x[0] * x[0], x[x.len() - 1], density.log_density(x)];
+        let (before, after) = (functions(&case.coordinates), functions(state.position()));
+        Ok(std::array::from_fn(|i| after[i] - before[i]))
+    };
+    let of_model = |cases: &Vec<Case>| {
+        let changes: Vec<[f64; 4]> = applicable(cases.iter().map(&mut changes).collect(), sampler)?;
+        Some([0, 1, 2, 3].map(|i| z_score(&changes.iter().map(|change| change[i]).collect::<Vec<_>>(), 0.0)))
+    };
+    worst(MODELS.iter().filter_map(of_model).flatten())
+}
+
+fn applicable<T>(result: Result<T>, sampler: &str) -> Option<T> {
+    match result {
+        Err(Error::NotApplicable(_)) => None,
+        other => Some(other.unwrap_or_else(|error| panic!("{sampler}: {error}"))),
+    }
+}
+
+/// NaN if there are none or any is NaN, so that a sampler cannot pass by never running or moving.
+fn worst(errors: impl Iterator<Item = f64>) -> f64 {
+    errors.map(f64::abs).max_by(f64::total_cmp).unwrap_or(f64::NAN)
+}
+
+#[test]
+fn every_sampler_finds_known_moments() {
+    for sampler in SAMPLERS {
+        let error = moment_error(&Catalog::builtin(), sampler);
+        assert!(error < TOLERANCE, "{sampler}: {error:.1} standard errors");
+    }
+}
+
+#[test]
+fn every_sampler_keeps_the_joint_distribution() {
+    for sampler in SAMPLERS {
+        let error = joint_error(&Catalog::builtin(), sampler);
+        assert!(error < TOLERANCE, "{sampler}: {error:.1} standard errors");
+    }
+}
+
+/// A walk that drifts, whose acceptance ratio is right only if both of its powers are 1.
+struct Drifting {
+    density_power: f64,
+    hastings_power: f64,
+}
+
+impl Kernel for Drifting {
+    fn step(&mut self, density: &mut dyn Density, state: &mut State, stream: &mut Stream) -> Result<Step> {
+        const DRIFT: f64 = 0.15;
+        let proposal: Vec<f64> = state.position().iter().map(|x| x + DRIFT + stream.normal()).collect();
+        let hastings: f64 =
+            proposal.iter().zip(state.position()).map(|(to, from)| -2.0 * DRIFT * (to - from)).sum();
+        let proposed = density.log_density(&proposal);
+        let rise = proposed - state.log_density(density);
+        let accepted = accept(self.density_power * rise + self.hastings_power * hastings, stream)?;
+        if accepted {
+            state.move_to(&proposal, proposed);
+        }
+        Ok(Step::single(accepted))
+    }
+}
+
+static DRIFTING: Sampler = Sampler::new(
+    About::new("drifting", "").params(&[Param::real("density", ""), Param::real("hastings", "")]),
+    |settings, _| {
+        Ok(Box::new(Drifting {
+            density_power: settings.real("density"),
+            hastings_power: settings.real("hastings"),
+        }))
+    },
+);
+
+#[test]
+fn both_checks_catch_a_wrong_acceptance_ratio() {
+    let mut catalog = Catalog::builtin();
+    catalog.add_sampler(&DRIFTING);
+    for (density, hastings, right) in [(1.0, 1.0, true), (1.0, 0.0, false), (0.7, 1.0, false)] {
+        let sampler = format!("name = 'drifting', density = {density}, hastings = {hastings}");
+        for error in [moment_error(&catalog, &sampler), joint_error(&catalog, &sampler)] {
+            assert!(if right { error < TOLERANCE } else { error > TOLERANCE }, "{sampler}: {error:.1}");
+        }
+    }
+}

@@ -1,7 +1,7 @@
 //! Quantiles and intervals from draws.
 
 use super::ess::effective_size;
-use crate::numerics::moments::{sorted, sorted_quantile};
+use crate::numerics::moments::{sorted, sorted_quantile, variance};
 use crate::output::Estimate;
 
 /// The effective size of the proportion of draws at or below `bound`.
@@ -21,11 +21,41 @@ pub fn quantile_with_error(values: &[f64], ascending: &[f64], chains: usize, pro
     Estimate { std_error, ..Estimate::approximate(at(probability)) }
 }
 
-/// The shortest interval that holds the share `level` of sorted draws (Chen and Shao 1999).
-pub fn shortest_interval(ascending: &[f64], level: f64) -> (f64, f64) {
-    let held = ((level * ascending.len() as f64).ceil() as usize).max(1);
-    let ends = ascending.windows(held).map(|window| (window[0], window[held - 1]));
-    ends.min_by(|a, b| (a.1 - a.0).total_cmp(&(b.1 - b.0))).unwrap_or((f64::NAN, f64::NAN))
+/// The ends of the shortest interval that holds the share `level` of the draws (Chen and Shao 1999).
+///
+/// Each has the error of a quantile and that of choosing which quantile. The choice converges only
+/// as the cube root of the draws, so its error is scaled from its spread over stretches of them.
+pub fn shortest_interval(
+    values: &[f64],
+    ascending: &[f64],
+    chains: usize,
+    level: f64,
+) -> (Estimate, Estimate) {
+    const STRETCHES: usize = 12;
+    let ends = |ascending: &[f64]| {
+        let held = ((level * ascending.len() as f64).ceil() as usize).max(1);
+        let width = |first: &usize| ascending[first + held - 1] - ascending[*first];
+        let first = (0..=ascending.len() - held).min_by(|a, b| width(a).total_cmp(&width(b))).unwrap_or(0);
+        [first, first + held - 1]
+    };
+    let in_stretch = |stretch: &[f64]| {
+        let ascending = sorted(stretch);
+        ends(&ascending).map(|position| ascending[position])
+    };
+    let stretches: Vec<[f64; 2]> =
+        values.chunks_exact((values.len() / STRETCHES).max(1)).map(in_stretch).collect();
+    let end = |side: usize| {
+        let position = ends(ascending)[side];
+        let quantile =
+            quantile_with_error(values, ascending, chains, (position as f64 + 0.5) / values.len() as f64);
+        let spread = variance(&stretches.iter().map(|ends| ends[side]).collect::<Vec<_>>()).sqrt();
+        let error = (spread / (stretches.len() as f64).cbrt()).hypot(quantile.std_error.unwrap_or(0.0));
+        Estimate {
+            std_error: Some(error).filter(|error| *error > 0.0),
+            ..Estimate::approximate(ascending[position])
+        }
+    };
+    (end(0), end(1))
 }
 
 /// The two widths whose ratio is the statistic of Brooks and Gelman (1998).

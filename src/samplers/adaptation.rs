@@ -4,29 +4,18 @@ use nalgebra::DMatrix;
 
 use super::shape::Shape;
 
-/// Steers a step size to an acceptance rate by dual averaging (Hoffman and Gelman 2014).
+/// Steers a step size to an acceptance rate by stochastic approximation (Robbins and Monro 1951).
 #[derive(Debug, Clone)]
 pub struct StepSize {
     value: f64,
     wanted: f64,
-    /// The larger this is, the less each update moves the size.
-    inertia: f64,
-    log_origin: f64,
     log_average: f64,
-    shortfall: f64,
     updates: f64,
 }
 
 impl StepSize {
-    /// For a kernel that reports the mean acceptance probability of a whole trajectory.
-    pub fn for_trajectories(value: f64, wanted: f64) -> Self {
-        Self { inertia: 0.1, ..Self::for_proposals(value, wanted) }
-    }
-
-    /// For a kernel that reports single proposals, which are far noisier.
-    pub fn for_proposals(value: f64, wanted: f64) -> Self {
-        let log = value.ln();
-        Self { value, wanted, inertia: 0.4, log_origin: log, log_average: log, shortfall: 0.0, updates: 0.0 }
+    pub fn new(value: f64, wanted: f64) -> Self {
+        Self { value, wanted, log_average: 0.0, updates: 0.0 }
     }
 
     #[inline]
@@ -36,15 +25,14 @@ impl StepSize {
 
     /// Forgets what was learnt, as when the shape has changed.
     pub fn restart(&mut self, value: f64) {
-        *self = Self { inertia: self.inertia, ..Self::for_proposals(value, self.wanted) };
+        *self = Self::new(value, self.wanted);
     }
 
-    /// Learns from one step. The `last` of warm-up settles on the average of the sizes tried.
+    /// Learns from one step. The `last` of warm-up settles on an average of the later sizes tried.
     pub fn learn(&mut self, acceptance: f64, last: bool) {
         self.updates += 1.0;
-        self.shortfall += (self.wanted - acceptance - self.shortfall) / (self.updates + 10.0);
-        let log = self.log_origin - self.updates.sqrt() / self.inertia * self.shortfall;
-        self.log_average += (log - self.log_average) * self.updates.powf(-0.75);
+        let log = self.value.ln() + 3.0 * (self.updates + 10.0).powf(-0.6) * (acceptance - self.wanted);
+        self.log_average += (log - self.log_average) * 4.0 / (self.updates + 3.0);
         self.value = if last { self.log_average } else { log }.exp();
     }
 }

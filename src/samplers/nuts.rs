@@ -124,7 +124,7 @@ impl Nuts {
         let tunes = settings.step_size.is_none();
         Self {
             max_depth: settings.max_depth,
-            size: StepSize::for_trajectories(settings.step_size.unwrap_or(1.0), settings.acceptance),
+            size: StepSize::new(settings.step_size.unwrap_or(1.0), settings.acceptance),
             unsized_yet: tunes,
             shape: Shape::identity(dimension),
             learner: tunes.then(|| ShapeLearner::new(dimension, settings.dense)),

@@ -68,7 +68,7 @@ impl RandomWalk {
         let wanted = 0.234 + 0.206 / size as f64;
         Self {
             increment,
-            scale: StepSize::for_proposals(scale.unwrap_or(best_scale(size)), wanted),
+            scale: StepSize::new(scale.unwrap_or(best_scale(size)), wanted),
             tunes: tuning != Tuning::None,
             shape: Shape::identity(size),
             learner: (tuning == Tuning::Covariance).then(|| ShapeLearner::new(size, true)),

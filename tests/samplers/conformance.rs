@@ -46,7 +46,7 @@ struct Case {
 
 static MODELS: LazyLock<[Vec<Case>; 2]> = LazyLock::new(|| {
     let mut stream = StreamKey::from_seed(1).child("joint").stream(0);
-    [normal_case, poisson_case].map(|case| (0..1000).map(|_| case(&mut stream)).collect())
+    [normal_case, poisson_case].map(|case| (0..2000).map(|_| case(&mut stream)).collect())
 });
 
 fn normal_case(stream: &mut Stream) -> Case {

@@ -46,9 +46,9 @@ proptest! {
     #[test]
     fn intervals_hold_their_probability_and_none_is_shorter_than_the_hpd(
         name in prop::sample::select(&["gamma", "inverse-gamma", "beta", "log-normal", "pareto"][..]),
-        a in 1.1..6.0,
-        b in 0.3..4.0,
-        level in 0.1..0.99,
+        a in 1.1..6.0f64,
+        b in 0.3..4.0f64,
+        level in 0.1..0.99f64,
     ) {
         let distribution = named(&format!("{name}({a}, {b})"));
         let [hpd, equal] = ["hpd", "equal-tailed"]

@@ -44,7 +44,7 @@ static GIBBS: Sampler = Sampler::new(
 static NUTS: Sampler = Sampler::new(
     About::new("nuts", "The no-U-turn sampler: Hamiltonian trajectories that stop when they turn back.")
         .details(
-            "Warm-up tunes the step size by dual averaging and learns the metric in windows that double. \
+            "Warm-up tunes the step size and learns the metric in windows that double. \
              A step counts as accepted if it moves. Divergent trajectories are counted, and make every \
              estimate unreliable.",
         )

@@ -72,21 +72,12 @@ fn diagnostic(value: Option<f64>, diagnosis: &Diagnosis) -> Estimate {
 fn intervals(values: &[f64], chains: usize, level: f64) -> [(&'static str, Estimate); 5] {
     let ascending = sorted(values);
     let quantile = |probability: f64| quantile_with_error(values, &ascending, chains, probability);
-    let (low, high) = shortest_interval(&ascending, level);
-    // The ends of the shortest interval converge as the cube root of n, so their error comes from
-    // the spread over eight stretches of the draws, which is twice that of the whole.
-    let parts = values.chunks_exact((values.len() / 8).max(1));
-    let (lows, highs): (Vec<f64>, Vec<f64>) =
-        parts.map(|part| shortest_interval(&sorted(part), level)).unzip();
-    let end = |value: f64, parts: &[f64]| {
-        let error = crate::numerics::moments::variance(parts).sqrt() / (parts.len() as f64).cbrt();
-        Estimate { std_error: Some(error).filter(|error| error.is_finite()), ..Estimate::approximate(value) }
-    };
+    let (low, high) = shortest_interval(values, &ascending, chains, level);
     [
         ("median", quantile(0.5)),
         ("lower", quantile((1.0 - level) / 2.0)),
         ("upper", quantile(f64::midpoint(1.0, level))),
-        ("hpd_lower", end(low, &lows)),
-        ("hpd_upper", end(high, &highs)),
+        ("hpd_lower", low),
+        ("hpd_upper", high),
     ]
 }

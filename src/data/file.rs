@@ -1,18 +1,27 @@
 //! A data file, on disk or built in, known by the hash of its contents.
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{Cursor, Read, Seek};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crate::error::{Error, Result, unknown_name};
 
 const BUILTIN_PREFIX: &str = "builtin:";
 const BUILTIN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/data.rs"));
 
+const MAX_PIPED_BYTES: u64 = 1 << 30;
+
+/// The contents of a file.
+pub(crate) trait Bytes: Read + Seek {}
+
+impl<T: Read + Seek> Bytes for T {}
+
 #[derive(Debug, Clone)]
 enum Origin {
     Disk(PathBuf),
-    Builtin(&'static str),
+    /// Built in, or from a pipe, which can be read only once.
+    Memory(Arc<[u8]>),
     /// Known from a manifest alone, which is enough to name its jobs.
     Absent,
 }
@@ -33,16 +42,27 @@ impl DataFile {
             let (_, text) = BUILTIN.iter().find(|(name, _)| *name == stem).ok_or_else(|| {
                 Error::input(unknown_name("built-in data set", stem, BUILTIN.iter().map(|(name, _)| name)))
             })?;
-            let hash = blake3::hash(text.as_bytes()).to_hex().to_string();
-            return Ok(Self { name: written.display().to_string(), origin: Origin::Builtin(text), hash });
+            return Ok(Self::in_memory(written.display(), text.as_bytes()));
         }
         let path = folder.join(written);
+        let unreadable = |cause| Error::reading(&path, cause);
+        let mut file = File::open(&path).map_err(unreadable)?;
+        if !path.is_file() {
+            let mut bytes = Vec::new();
+            file.take(MAX_PIPED_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+            if bytes.len() as u64 > MAX_PIPED_BYTES {
+                return Err(Error::reading(&path, "a pipe may hold 1 GB at most; save it as a file"));
+            }
+            return Ok(Self::in_memory(path.display(), &bytes));
+        }
         let mut hasher = blake3::Hasher::new();
-        File::open(&path)
-            .and_then(|file| hasher.update_reader(file).map(|_| ()))
-            .map_err(|cause| Error::reading(&path, cause))?;
-        let hash = hasher.finalize().to_hex().to_string();
+        let hash = hasher.update_reader(&mut file).map_err(unreadable)?.finalize().to_hex().to_string();
         Ok(Self { name: path.display().to_string(), origin: Origin::Disk(path), hash })
+    }
+
+    pub(crate) fn in_memory(name: impl std::fmt::Display, bytes: &[u8]) -> Self {
+        let hash = blake3::hash(bytes).to_hex().to_string();
+        Self { name: name.to_string(), origin: Origin::Memory(bytes.into()), hash }
     }
 
     /// A file of which only the hash is at hand.
@@ -74,13 +94,25 @@ impl DataFile {
     }
 
     /// The bytes, from the beginning.
-    pub(crate) fn bytes(&self) -> Result<Box<dyn Read>> {
+    pub(crate) fn bytes(&self) -> Result<Box<dyn Bytes>> {
         match &self.origin {
             Origin::Disk(path) => {
                 Ok(Box::new(File::open(path).map_err(|cause| Error::reading(path, cause))?))
             }
-            Origin::Builtin(text) => Ok(Box::new(text.as_bytes())),
+            Origin::Memory(bytes) => Ok(Box::new(Cursor::new(Arc::clone(bytes)))),
             Origin::Absent => Err(Error::input(format!("{} is not at hand", self.name))),
         }
+    }
+
+    /// All the bytes at once, for the formats that cannot be streamed.
+    pub(super) fn contents(&self) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.bytes()?.read_to_end(&mut bytes).map_err(|cause| self.error(cause))?;
+        Ok(bytes)
+    }
+
+    /// An error about the file as a whole.
+    pub(crate) fn error(&self, cause: impl std::fmt::Display) -> Error {
+        Error::input(format!("{}: {cause}", self.name))
     }
 }

@@ -1,0 +1,1 @@
+//! Draws of anybody's sampler, from files.

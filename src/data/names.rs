@@ -1,0 +1,73 @@
+//! When two spellings are the same name, and the words that files use for particular things.
+
+use unicode_normalization::UnicodeNormalization;
+
+/// The text with its accents composed, as every system but macOS stores them.
+pub(super) fn composed(text: &str) -> String {
+    text.nfc().collect()
+}
+
+/// What is left when case, character width, spacing and a final full stop are ignored.
+pub(super) fn folded(text: &str) -> String {
+    let plain = text.nfkc().collect::<String>().to_lowercase();
+    plain.trim_end_matches('.').split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+/// The position of `name` among `names`: spelled exactly so, or else the only one spelled alike.
+pub fn find_name<S: AsRef<str>>(name: &str, names: &[S]) -> Option<usize> {
+    names.iter().position(|other| other.as_ref() == name).or_else(|| {
+        let name = folded(name);
+        let mut alike = (0..names.len()).filter(|&index| folded(names[index].as_ref()) == name);
+        alike.next().filter(|_| alike.next().is_none())
+    })
+}
+
+fn is_among(text: &str, words: &[&str]) -> bool {
+    words.iter().any(|word| word.eq_ignore_ascii_case(text))
+}
+
+/// Whether a cell says that its value is missing, as R, pandas, SAS and spreadsheets write it.
+pub(super) fn is_missing(cell: &str) -> bool {
+    is_among(cell, &["", "NA", "N/A", "NaN", "<NA>", "null", ".", "?", "#N/A"])
+        || is_among(cell, &["#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"])
+}
+
+/// Whether a column's name can only mean counts.
+pub(super) fn means_counts(name: &str) -> bool {
+    is_among(name, &["count", "counts", "freq", "frequency"])
+}
+
+/// Whether a column's name means counts if the column holds numbers.
+pub(super) fn may_mean_counts(name: &str) -> bool {
+    means_counts(name) || is_among(name, &["n", "weight", "weights"])
+}
+
+/// Whether a column's name is what R, readr or pandas call a column of row names.
+pub(super) fn means_row_names(name: &str) -> bool {
+    is_among(name, &["", "#", "Unnamed: 0", "...1", "row.names", "rownames", "__index_level_0__"])
+}
+
+/// Whether a column's name suggests that it numbers the rows.
+pub(super) fn may_mean_row_names(name: &str) -> bool {
+    is_among(name, &["id", "index", "case", "subject", "obs", "row", "no", "no."])
+}
+
+/// Whether a label marks a row or column of totals.
+pub(super) fn means_total(label: &str) -> bool {
+    const WORDS: &[&str] =
+        &["total", "totals", "subtotal", "sum", "gesamt", "summe", "totale", "totaal", "totaux", "suma"];
+    let label = folded(label);
+    let words: Vec<&str> = label.split(|c: char| !c.is_alphanumeric()).filter(|w| !w.is_empty()).collect();
+    match words[..] {
+        [word] | ["grand" | "sub" | "row" | "column" | "col", word] | [word, "général" | "general"] => {
+            is_among(word, WORDS)
+        }
+        _ => false,
+    }
+}
+
+/// Whether a label marks totals if its counts are the sums of the others. `ALL` is a leukaemia too.
+pub(super) fn may_mean_total(label: &str) -> bool {
+    let label = folded(label);
+    is_among(&label, &["all", "overall", "both", "margin", "combined"]) || label.contains("total")
+}

@@ -1,0 +1,69 @@
+//! Parquet, decoded a batch of rows at a time.
+
+use std::io::Cursor;
+
+use polars::prelude::{DataFrame, DataType, ParquetReader, PolarsResult, SerReader};
+
+use super::DataFile;
+use super::number::Marks;
+use super::row::{Place, Row, Rows, Source};
+use crate::error::Result;
+
+/// About how many cells are held as text at once.
+const BATCH_CELLS: usize = 1 << 22;
+
+pub fn open(file: &DataFile) -> Result<Source> {
+    let place = Place { file: file.name().to_owned(), unit: "row" };
+    let bytes = file.contents()?;
+    let mut reader = ParquetReader::new(Cursor::new(&bytes[..]));
+    let unreadable = |cause| file.error(format!("the Parquet file cannot be read: {cause}"));
+    let names: csv::StringRecord =
+        reader.schema().map_err(unreadable)?.iter_names().map(|name| name.as_str()).collect();
+    let length = reader.num_rows().map_err(unreadable)?;
+    let batch_length = (BATCH_CELLS / names.len().max(1)).max(1);
+    let rows = Batches { bytes, length, batch_length, batch: Vec::new(), next: 0, place: place.clone() };
+    let header = Some(Row { line: 0, cells: names });
+    Ok(Source { rows: Box::new(rows), place, marks: Marks::POINT, header, notes: Vec::new() })
+}
+
+struct Batches {
+    bytes: Vec<u8>,
+    length: usize,
+    batch_length: usize,
+    /// Each column of the current batch, as text.
+    batch: Vec<csv::StringRecord>,
+    next: usize,
+    place: Place,
+}
+
+impl Batches {
+    fn decode(&self) -> PolarsResult<Vec<csv::StringRecord>> {
+        let slice = (self.next, self.batch_length.min(self.length - self.next));
+        let frame: DataFrame =
+            ParquetReader::new(Cursor::new(&self.bytes[..])).with_slice(Some(slice)).finish()?;
+        let texts = frame.columns().iter().map(|column| {
+            // A null is written out, so that a row of nulls is not skipped as a blank one.
+            Ok(column.cast(&DataType::String)?.str()?.iter().map(|cell| cell.unwrap_or("NA")).collect())
+        });
+        texts.collect()
+    }
+}
+
+impl Rows for Batches {
+    fn advance(&mut self, row: &mut Row) -> Result<bool> {
+        if self.next >= self.length {
+            return Ok(false);
+        }
+        let offset = self.next % self.batch_length;
+        if offset == 0 {
+            self.batch = self
+                .decode()
+                .map_err(|cause| self.place.error(format!("the Parquet file cannot be read: {cause}")))?;
+        }
+        row.cells.clear();
+        row.cells.extend(self.batch.iter().filter_map(|column| column.get(offset)));
+        self.next += 1;
+        row.line = self.next as u64;
+        Ok(true)
+    }
+}

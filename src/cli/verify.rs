@@ -18,7 +18,7 @@ pub struct Args {
     /// Let experiments run the programs that they name
     #[arg(long)]
     allow_programs: bool,
-    /// Also fail if the data, the experiment or the code has changed since the results were made
+    /// Also fail if the data or the experiment has been edited since the results were made
     #[arg(long)]
     strict: bool,
 }
@@ -62,7 +62,8 @@ pub fn run(args: Args, context: &Context) -> Result<Outcome> {
                 "  the manifest shows no change: estimates.csv was edited, or a system library or outside program differs",
             )?;
         }
-        let is_outdated = found.changes.iter().any(|change| !matches!(change, Change::Platform(_)));
+        let is_outdated =
+            found.changes.iter().any(|change| matches!(change, Change::Data(_) | Change::Experiment(_)));
         if found.agreement == Agreement::Different || (args.strict && is_outdated) {
             outcome = Outcome::Failure;
         }

@@ -5,6 +5,8 @@ mod job;
 mod pool;
 mod progress;
 pub mod slurm;
+#[cfg(test)]
+mod tests;
 mod true_density;
 pub mod verify;
 

@@ -104,7 +104,7 @@ pub fn verify(folder: &Path, request: &Request<'_>) -> Result<Verification> {
         // Two entries may name the same job, which is compared once.
         let Some(before) = rows.remove(&old.to_string()) else { continue };
         let record = reader.get(*new)?.ok_or_else(|| Error::failed(format!("job {new} did not run")))?;
-        let (found, detail) = compare(&before, &rows_of(&record), critical);
+        let (found, detail) = compare(&before, &rows_of(&record), critical, code == manifest.code);
         if found > agreement {
             (agreement, example) = (found, Some(format!("job {old}: {detail}")));
         }
@@ -197,7 +197,7 @@ fn rows_of(record: &Record) -> Vec<Row> {
 }
 
 /// How one job's rows agree, with a description of the worst.
-fn compare(before: &[Row], now: &[Row], critical: f64) -> (Agreement, String) {
+fn compare(before: &[Row], now: &[Row], critical: f64, is_same_code: bool) -> (Agreement, String) {
     let by_quantity: HashMap<&str, &Row> = now.iter().map(|row| (row.quantity.as_str(), row)).collect();
     let pairs: Vec<_> = before
         .iter()
@@ -251,6 +251,10 @@ fn compare(before: &[Row], now: &[Row], critical: f64) -> (Agreement, String) {
             ),
         ),
     });
-    let absent = || (Agreement::Different, "it is missing from estimates.csv".to_owned());
-    verdicts.rev().max_by_key(|(agreement, _)| *agreement).unwrap_or_else(absent)
+    // Other code may report more, but the same code may not.
+    let lacks_rows = before.is_empty() || (is_same_code && !has_diverged && before.len() < now.len());
+    match verdicts.rev().max_by_key(|(agreement, _)| *agreement) {
+        Some(worst) if !lacks_rows => worst,
+        _ => (Agreement::Different, "rows are missing from estimates.csv".to_owned()),
+    }
 }

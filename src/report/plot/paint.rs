@@ -113,11 +113,7 @@ impl Viewport<'_> {
                 for &(x, y) in tops.iter().filter(|(x, y)| (x + y).is_finite() && *y != 0.0) {
                     let corners = [(x - width / 2.0, 0.0), (x + width / 2.0, y)]
                         .map(|corner| self.place_within(corner));
-                    canvas.rectangle(
-                        corners[0],
-                        corners[1],
-                        colour.mix(if style.faint { 0.5 } else { 0.85 }),
-                    );
+                    canvas.rectangle(corners[0], corners[1], colour.mix(0.85));
                 }
             }
             Shape::Segments(segments) => {

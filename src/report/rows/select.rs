@@ -19,7 +19,12 @@ pub fn select_changed(sources: &Sources, selection: &Selection, changes: &[Condi
     let source = sources.get(&selection.from)?;
     let mut chosen = matching(source, &selection.conditions)?;
     if !changes.is_empty() {
-        chosen = partners(source, &chosen, changes)?.into_iter().flatten().collect();
+        let others = partners(source, &chosen, changes)?;
+        if others.iter().zip(&chosen).any(|(other, row)| other.is_some_and(|other| std::ptr::eq(other, *row)))
+        {
+            return Err(changes[0].column.place.error("`confirm` chooses the claim's own row, not another"));
+        }
+        chosen = others.into_iter().flatten().collect();
     }
     // A group that was skipped or failed has no quantity, and nothing to show.
     if let Some(quantity) =

@@ -1,8 +1,10 @@
 //! Log-linear models, through the catalog and the command line.
 
 mod approximations;
+mod commands;
 mod constants;
 mod samplers;
+mod select;
 mod settings;
 
 use bayesbench::{Catalog, Estimate, Output, StreamKey, Truth};

@@ -60,6 +60,18 @@ pub static LAPLACE_INFORMATION: Method = Method::new(
     |job| normalised(job, LargeSample::information_form),
 );
 
+pub static POSTERIOR_LAPLACE: Method = Method::new(
+    About::new("posterior-laplace", "Laplace's approximation for a log-linear posterior, over an accurate prior constant.")
+        .details(
+            "As `laplace`, but the prior's constant, on which Laplace is far out when alpha is small, is found as by \
+             `factorised`. It is what `evidence --method laplace` runs. Reports `log_evidence`, as `unreliable` if no \
+             maximum likelihood estimate exists or importance sampling does not confirm it to 0.1.",
+        )
+        .citation(THESIS)
+        .params(&[TOLERANCE]),
+    |job| normalised(job, LargeSample::laplace),
+);
+
 pub static RAFTERY: Method = Method::new(
     About::new("raftery", "Raftery's approximations to a log-linear model's evidence, from its maximum likelihood fit.")
         .details(

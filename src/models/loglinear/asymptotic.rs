@@ -5,6 +5,7 @@ use nalgebra::{DMatrix, DVector};
 use super::fit::{MaximumLikelihood, maximum_likelihood};
 use super::{Design, LogLinear};
 use crate::error::{Error, Result};
+use crate::evidence::{LAPLACE_TOLERANCE, laplace};
 use crate::numerics::logspace::normalise;
 use crate::numerics::newton::maximise;
 use crate::numerics::special::LN_2PI;
@@ -45,6 +46,13 @@ impl<'a> LargeSample<'a> {
     pub fn schwarz(&self) -> Estimate {
         let value = self.log_likelihood() - 0.5 * self.dimension * self.sample_size.ln();
         Estimate::approximate(value).with_status(self.status())
+    }
+
+    /// Laplace's approximation, checked, plus the log of the prior's constant.
+    pub fn laplace(&self) -> Result<Estimate> {
+        let found =
+            laplace(&mut *self.target.distribution.density(self.target.design()?), LAPLACE_TOLERANCE)?;
+        Ok(Estimate::exact(self.target.log_coefficient).with_status(self.status()).plus(&found))
     }
 
     /// Laplace's approximation at the posterior mode with n times the unit information in place of

@@ -2,6 +2,7 @@
 
 use super::shape::{FactorSet, members};
 use super::{Model, Table};
+use crate::data::find_name;
 use crate::error::{Error, Result, unknown_name};
 
 impl Table {
@@ -31,7 +32,7 @@ impl Table {
     pub fn parse_factors(&self, text: &str, signs: &[char]) -> Result<Vec<usize>> {
         let names = || self.factors.iter().map(|factor| factor.name.as_str());
         let find = |name: &str| {
-            let found = names().position(|known| known == name);
+            let found = find_name(name, &names().collect::<Vec<_>>());
             found.ok_or_else(|| Error::input(unknown_name("factor", name, names())))
         };
         let one_letter = names().all(|name| name.chars().count() == 1);
@@ -102,7 +103,7 @@ mod tests {
     fn mistakes_are_named() {
         let table = named(&["Class", "Sex", "Age group"]);
         for (formula, cause) in [
-            ("Class:sex", "did you mean `Sex`"),
+            ("Class:Sx", "did you mean `Sex`"),
             ("Class+", "name is missing"),
             ("", "name is missing"),
             ("Class::Sex", "name is missing"),

@@ -5,6 +5,7 @@
 //! posterior over the corner-point parameters that a [`Design`] lays out.
 
 pub mod asymptotic;
+pub mod borel;
 pub mod constants;
 mod density;
 mod design;
@@ -12,12 +13,13 @@ pub mod directed;
 mod distribution;
 pub mod fit;
 mod formula;
-mod graph;
+pub mod graph;
 mod jeffreys;
 pub mod kernels;
 mod model;
 mod partition;
 mod prior;
+pub mod select;
 pub mod shape;
 mod table;
 mod target;

@@ -17,8 +17,13 @@ pub struct Decomposition {
     pub separators: Vec<FactorSet>,
 }
 
+/// Sorts terms by their order, then alphabetically: B, AB, AC.
+pub(super) fn term_order(term: &FactorSet) -> (u32, u32) {
+    (term.count_ones(), !term.reverse_bits())
+}
+
 /// Orders sets as words are ordered: AB, AC, B.
-pub(super) fn alphabetical(a: &FactorSet, b: &FactorSet) -> std::cmp::Ordering {
+fn alphabetical(a: &FactorSet, b: &FactorSet) -> std::cmp::Ordering {
     members(*a).cmp(members(*b))
 }
 
@@ -59,7 +64,7 @@ impl Model {
     /// Every term but the intercept: main effects first, then by order of interaction.
     pub fn terms(&self) -> Vec<FactorSet> {
         let mut terms: Vec<_> = self.generators.iter().flat_map(|&generator| subsets(generator)).collect();
-        terms.sort_unstable_by_key(|term| (term.count_ones(), !term.reverse_bits()));
+        terms.sort_unstable_by_key(term_order);
         terms.dedup();
         terms.retain(|&term| term != 0);
         terms
@@ -84,6 +89,11 @@ impl Model {
     /// Whether the model is graphical and its graph triangulated.
     pub fn is_decomposable(&self) -> bool {
         self.graph().perfect_numbering().is_some() && self.is_graphical()
+    }
+
+    /// The terms that lie within `set`.
+    pub fn within(&self, set: FactorSet) -> Self {
+        Self::new(self.generators.iter().map(|generator| generator & set), 0)
     }
 
     /// The model on the table of `factors`, which are numbered afresh in that order.

@@ -6,8 +6,6 @@ mod gamma;
 mod reweighting;
 mod screen;
 
-use std::collections::BTreeSet;
-
 use rayon::prelude::*;
 
 pub use concentration::concentration_path;
@@ -19,7 +17,7 @@ use super::kernels::best_kernel;
 use super::shape::members;
 use super::{Distribution, Tilt};
 use crate::error::{Error, Result};
-use crate::evidence::default_estimate;
+use crate::evidence::{Chains, Effort, Shape, Source, default_estimate, importance};
 use crate::numerics::StreamKey;
 use crate::output::Estimate;
 
@@ -30,25 +28,23 @@ pub const QUICK_BUDGET: f64 = 3e7;
 /// Above this dimension, the path over concentration beats the bridge.
 const BRIDGE_DIMENSION: usize = 24;
 
-/// The way that one piece's constant was found.
+/// A way to simulate the constant of a piece.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Route {
-    ClosedForm,
-    Quadrature,
+pub enum Estimator {
     Importance,
     Bridge,
     ConcentrationPath,
 }
 
-impl std::fmt::Display for Route {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(match self {
-            Self::ClosedForm => "closed form",
-            Self::Quadrature => "quadrature",
-            Self::Importance => "importance sampling",
-            Self::Bridge => "bridge sampling",
-            Self::ConcentrationPath => "path sampling",
-        })
+impl Estimator {
+    pub const ALL: [Self; 3] = [Self::Importance, Self::Bridge, Self::ConcentrationPath];
+
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Importance => "importance",
+            Self::Bridge => "bridge",
+            Self::ConcentrationPath => "concentration-path",
+        }
     }
 }
 
@@ -57,36 +53,49 @@ impl std::fmt::Display for Route {
 pub struct Integrated {
     pub log_constant: Estimate,
     pub log_evidence: Option<Estimate>,
-    pub routes: BTreeSet<Route>,
+    /// The most elaborate estimator that any piece needed; `None` if all were exact.
+    pub estimator: Option<Estimator>,
 }
 
 /// The log constant of a piece that does not factorise, without simulation.
 /// Quadrature may take `budget` complex multiplications.
-pub fn exact_piece(piece: &Distribution, budget: f64) -> Result<(f64, Route)> {
-    let closed = |value| Ok((value, Route::ClosedForm));
+pub fn exact_piece(piece: &Distribution, budget: f64) -> Result<f64> {
     match piece.tilt {
-        _ if piece.shape.cells() == 1 => closed(0.0),
-        Tilt::None if piece.model.generators().len() == 1 => closed(ln_multivariate_beta(&piece.exponents)),
-        Tilt::None => Ok((fourier::log_constant(piece, budget)?, Route::Quadrature)),
-        Tilt::Jeffreys => closed(DirichletProduct::of(piece)?.log_constant()),
-        Tilt::LogNormal(_) if piece.exponents.iter().all(|&count| count == 0.0) => closed(0.0),
+        _ if piece.shape.cells() == 1 => Ok(0.0),
+        Tilt::None if piece.model.generators().len() == 1 => Ok(ln_multivariate_beta(&piece.exponents)),
+        Tilt::None => fourier::log_constant(piece, budget),
+        Tilt::Jeffreys => Ok(DirichletProduct::of(piece)?.log_constant()),
+        Tilt::LogNormal(_) if piece.exponents.iter().all(|&count| count == 0.0) => Ok(0.0),
         Tilt::LogNormal(_) => Err(Error::not_applicable("a log-normal posterior has no closed form")),
     }
 }
 
-/// The log constant of a piece, simulated until its standard error is below `tolerance`.
-pub fn simulate_piece(piece: &Distribution, tolerance: f64, key: StreamKey) -> Result<(Estimate, Route)> {
-    if let Some(estimate) = reweighting::jeffreys(piece, tolerance, key.child("reweighting"))? {
-        return Ok((estimate, Route::Importance));
+/// The log constant of a piece, simulated until its standard error is below `tolerance`, by the
+/// given estimator or else by the one that suits it.
+pub fn simulate_piece(
+    piece: &Distribution,
+    estimator: Option<Estimator>,
+    tolerance: f64,
+    key: StreamKey,
+) -> Result<(Estimate, Estimator)> {
+    if estimator.is_none()
+        && let Some(estimate) = reweighting::jeffreys(piece, tolerance, key.child("reweighting"))?
+    {
+        return Ok((estimate, Estimator::Importance));
     }
     let design = piece.design()?;
-    let diffuse = || screen(piece).is_ok_and(|rough| rough.doubt > 0.3);
-    if piece.tilt == Tilt::None && design.dimension() > BRIDGE_DIMENSION && diffuse() {
-        return Ok((concentration_path(&design, piece, tolerance, key)?, Route::ConcentrationPath));
-    }
-    let estimate =
-        default_estimate(&mut *piece.density(&design), || best_kernel(&design, piece), tolerance, key)?;
-    Ok((estimate, Route::Bridge))
+    let large = piece.tilt == Tilt::None && design.dimension() > BRIDGE_DIMENSION;
+    let estimator = estimator.unwrap_or(if large { Estimator::ConcentrationPath } else { Estimator::Bridge });
+    let (mut density, kernel) = (piece.density(&design), || best_kernel(&design, piece));
+    let estimate = match estimator {
+        Estimator::Importance => {
+            let mut source = Source::new(&mut *density, kernel, Chains::default(), key)?;
+            importance(&mut source, Shape::Auto, Effort::until(tolerance))
+        }
+        Estimator::Bridge => default_estimate(&mut *density, kernel, tolerance, key),
+        Estimator::ConcentrationPath => concentration_path(&design, piece, tolerance, key),
+    };
+    Ok((estimate?, estimator))
 }
 
 fn pieces(distribution: &Distribution) -> impl Iterator<Item = (Distribution, f64)> {
@@ -99,7 +108,7 @@ fn pieces(distribution: &Distribution) -> impl Iterator<Item = (Distribution, f6
 
 /// The log constant, where every piece has a closed form or yields to quadrature.
 pub fn exact(distribution: &Distribution) -> Result<f64> {
-    pieces(distribution).map(|(piece, sign)| Ok(sign * exact_piece(&piece, EXACT_BUDGET)?.0)).sum()
+    pieces(distribution).map(|(piece, sign)| Ok(sign * exact_piece(&piece, EXACT_BUDGET)?)).sum()
 }
 
 /// The log constant of `distribution` and, given its prior and the likelihood's log coefficient,
@@ -115,18 +124,22 @@ pub fn integrate(
         own.chain(prior.iter().flat_map(|(prior, _)| pieces(prior)).map(|piece| (piece, true))).collect();
     let known: Vec<_> = all.par_iter().map(|((piece, _), _)| exact_piece(piece, QUICK_BUDGET).ok()).collect();
     let share = tolerance / (known.iter().filter(|known| known.is_none()).count() as f64).sqrt();
-    let estimate = |(number, known): (usize, Option<(f64, Route)>)| match known {
-        Some((value, route)) => Ok((Estimate::exact(value), route)),
-        None => simulate_piece(&all[number].0.0, share, key.child((number as u64).to_le_bytes())),
+    let estimate = |(number, known): (usize, Option<f64>)| match known {
+        Some(value) => Ok((Estimate::exact(value), None)),
+        None => {
+            let (estimate, estimator) =
+                simulate_piece(&all[number].0.0, None, share, key.child((number as u64).to_le_bytes()))?;
+            Ok((estimate, Some(estimator)))
+        }
     };
-    let found: Vec<_> = known.into_par_iter().enumerate().map(estimate).collect();
-    let (mut totals, mut routes) = ([Estimate::exact(0.0), Estimate::exact(0.0)], BTreeSet::new());
+    let found: Vec<Result<_>> = known.into_par_iter().enumerate().map(estimate).collect();
+    let (mut totals, mut estimator) = ([Estimate::exact(0.0), Estimate::exact(0.0)], None);
     for (((_, sign), of_prior), found) in all.iter().zip(found) {
-        let ((estimate, route), total) = (found?, &mut totals[usize::from(*of_prior)]);
+        let ((estimate, used), total) = (found?, &mut totals[usize::from(*of_prior)]);
         *total = total.plus(&Estimate { value: sign * estimate.value, ..estimate });
-        routes.insert(route);
+        estimator = estimator.max(used);
     }
     let [log_constant, log_prior] = totals;
     let log_evidence = prior.map(|(_, offset)| log_constant.minus(&log_prior).plus(&Estimate::exact(offset)));
-    Ok(Integrated { log_constant, log_evidence, routes })
+    Ok(Integrated { log_constant, log_evidence, estimator })
 }

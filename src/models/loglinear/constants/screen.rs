@@ -22,7 +22,7 @@ pub struct Rough {
 /// cliques' margins less the separators'. Inclusion and exclusion over the generators extends
 /// that sum to any model, and removes nine tenths of the error even where alpha is small.
 pub fn screen(piece: &Distribution) -> Result<Rough> {
-    if let Ok((value, _)) = exact_piece(piece, 0.0) {
+    if let Ok(value) = exact_piece(piece, 0.0) {
         return Ok(Rough { value, doubt: 0.0 });
     }
     if let Some(rough) = reweighting::rough_jeffreys(piece) {

@@ -1,0 +1,138 @@
+//! Model choice as a method.
+
+use super::constants::TOLERANCE;
+use super::{THESIS, target_of};
+use crate::catalog::{About, Job, Method, Param};
+use crate::error::{Error, Result};
+use crate::models::loglinear::constants::Estimator;
+use crate::models::loglinear::select::{
+    Class, Interval, READINGS, Ranked, Search, Selection, average, leading_graphs, reading,
+};
+use crate::models::loglinear::{Model, Table};
+use crate::output::{Estimate, Output, Series};
+
+pub static SELECT: Method = Method::new(
+    About::new("select", "Posterior probabilities of the log-linear models of a target's table, under its prior.")
+        .details(
+            "All models of the space are equally likely beforehand; the target's own `model` plays no part. Reports \
+             `models_considered`, `probability[model]` and `log_evidence[model]` for the leading and the named \
+             models, `inclusion[term]` for every edge and each higher interaction above 0.01 and, after a search, \
+             `search_ess`, the effective sample size of visits to the favourite model. The series are `models` \
+             (`rank`, `model`, `probability`, `two_log_bayes_factor`, `reading`), `readings` (the scale: `range`, \
+             `reading`), `vertices` and `edges` (of the leading graphs, as for `fitted-counts`) and, with `draws`, \
+             the model averages `cells` and `interactions` (`name`, `mean`, `lower`, `upper`).",
+        )
+        .citation(THESIS)
+        .params(&[
+            Param::choice("space", "The models to compare.", &Class::NAMES).default("decomposable"),
+            Param::choice("search", "`auto` enumerates where that is quick.", &Search::NAMES).default("auto"),
+            Param::count("top", "Leading models to report.").range(1.0, 1e5).default("10"),
+            Param::text("models", "Further models to report, as they are written here, with `;` between.").optional(),
+            TOLERANCE,
+            Param::choice("estimator", "What simulates the constants that are not exact.", &["auto", "importance", "bridge", "concentration-path"]).default("auto"),
+            Param::count("chains", "Chains of the search.").range(4.0, 1000.0).default("16"),
+            Param::real("window", "Occam's window: the largest ratio of the best model's probability to another's.")
+                .range(1.0, 1e12)
+                .optional(),
+            Param::count("draws", "Draws for the model averages.").range(100.0, 1e7).optional(),
+        ]),
+    run,
+);
+
+fn run(job: &Job<'_>) -> Result<Output> {
+    let (target, settings) = (target_of(job)?, job.settings());
+    let table = &target.table;
+    let written: Vec<&str> = match settings.has("models") {
+        true => settings.text("models").split(';').map(str::trim).collect(),
+        false => Vec::new(),
+    };
+    let named: Result<Vec<Model>> = written.iter().map(|formula| table.parse_model(formula)).collect();
+    let selection = Selection {
+        class: Class::named(settings.text("space"))?,
+        search: Search::named(settings.text("search"))?,
+        top: settings.count("top"),
+        named: named.map_err(|error| Error::setting("models", error))?,
+        tolerance: settings.real("tolerance"),
+        estimator: Estimator::ALL.into_iter().find(|known| known.name() == settings.text("estimator")),
+        chains: settings.count("chains"),
+        window: settings.has("window").then(|| settings.real("window")),
+    };
+    let posterior = selection.run(table, &target.prior, job.key())?;
+    let (leading, mut output) = (posterior.leading(), Output::default());
+    let named = written
+        .iter()
+        .zip(&selection.named)
+        .filter_map(|(name, model)| Some((name.to_string(), posterior.find(model)?)));
+    let others = leading.iter().filter(|ranked| !selection.named.contains(&ranked.model));
+    for (name, ranked) in named.chain(others.map(|ranked| (table.model_name(&ranked.model), ranked.clone())))
+    {
+        output.push_element("probability", &name, ranked.probability);
+        output.push_element("log_evidence", &name, ranked.log_evidence);
+    }
+    for (term, probability) in posterior.inclusion() {
+        output.push_element("inclusion", table.term_name(term), probability);
+    }
+    output.push("models_considered", Estimate::approximate(posterior.considered as f64));
+    if let Some(convergence) = &posterior.convergence {
+        output.push(
+            "search_ess",
+            Estimate::approximate(convergence.effective_size).with_status(convergence.status.clone()),
+        );
+    }
+    output.push_series(models(table, &leading));
+    output.push_series(readings());
+    leading_graphs(table, &leading).for_each(|series| output.push_series(series));
+    if settings.has("draws") {
+        let averages =
+            average(&posterior, table, &target.prior, settings.count("draws"), job.key().child("average"))?;
+        output.push_series(intervals("cells", &averages.cells));
+        output.push_series(intervals("interactions", &averages.interactions));
+    }
+    Ok(output)
+}
+
+/// Adds the columns `name` and `name_se`.
+fn with_errors<'a>(
+    series: Series,
+    name: &str,
+    estimates: impl Iterator<Item = &'a Estimate> + Clone,
+    scale: f64,
+) -> Series {
+    let errors = estimates.clone().map(|estimate| scale * estimate.std_error.unwrap_or(f64::NAN));
+    series
+        .numbers(name, estimates.map(|estimate| scale * estimate.value))
+        .numbers(&format!("{name}_se"), errors)
+}
+
+fn models(table: &Table, leading: &[Ranked]) -> Series {
+    let series = Series::new("models")
+        .numbers("rank", (1..=leading.len()).map(|rank| rank as f64))
+        .texts("model", leading.iter().map(|ranked| table.model_name(&ranked.model)))
+        .texts(
+            "reading",
+            leading.iter().zip(0..).map(|(ranked, rank)| {
+                if rank == 0 { "best" } else { reading(ranked.log_bayes_factor.value) }
+            }),
+        );
+    let series = with_errors(series, "probability", leading.iter().map(|ranked| &ranked.probability), 1.0);
+    with_errors(series, "two_log_bayes_factor", leading.iter().map(|ranked| &ranked.log_bayes_factor), 2.0)
+}
+
+fn readings() -> Series {
+    let range = |row: usize| match (READINGS[row].0, READINGS.get(row + 1)) {
+        (least, Some((next, _))) if least.is_finite() => format!("{least} to {next}"),
+        (_, Some((next, _))) => format!("below {next}"),
+        (least, None) => format!("above {least}"),
+    };
+    Series::new("readings")
+        .texts("range", (0..READINGS.len()).map(range))
+        .texts("reading", READINGS.map(|(_, words)| words))
+}
+
+fn intervals(name: &str, intervals: &[Interval]) -> Series {
+    let series = Series::new(name)
+        .texts("name", intervals.iter().map(|interval| &interval.name))
+        .numbers("lower", intervals.iter().map(|interval| interval.lower))
+        .numbers("upper", intervals.iter().map(|interval| interval.upper));
+    with_errors(series, "mean", intervals.iter().map(|interval| &interval.mean), 1.0)
+}

@@ -1,0 +1,293 @@
+//! Model probabilities, and the errors that shared pieces and a finite search leave in them.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use super::super::model::{Model, term_order};
+use super::super::shape::FactorSet;
+use super::pieces::{Piece, Screened};
+use super::{Code, Convergence, Space};
+use crate::numerics::logspace::{log_sum_exp, normalise};
+use crate::numerics::moments::variance;
+use crate::output::{Estimate, Status};
+
+/// A model that a search should visit this often is surely found, and is weighted by its evidence.
+const SURE_VISITS: f64 = 50.0;
+/// Models less probable than this are left out of sums over models.
+pub(super) const NEGLIGIBLE: f64 = 1e-12;
+
+/// The least 2 log Bayes factor for each reading (Grigsby, 2001, Table 2.1, after Kass and Raftery).
+pub const READINGS: [(f64, &str); 5] = [
+    (f64::NEG_INFINITY, "negative"),
+    (0.0, "low"),
+    (2.0, "positive"),
+    (6.0, "strong"),
+    (10.0, "overwhelming"),
+];
+
+/// The strength of evidence that a log Bayes factor stands for.
+pub fn reading(log_bayes_factor: f64) -> &'static str {
+    READINGS
+        .iter()
+        .rfind(|(least, _)| 2.0 * log_bayes_factor >= *least)
+        .map_or("undefined", |(_, words)| words)
+}
+
+/// A model that was enumerated, visited or named.
+pub(super) struct Candidate {
+    pub code: Code,
+    screened: Screened,
+    /// Its inexact pieces, as places in [`ModelPosterior::pieces`], with their multiplicities.
+    pub pieces: Vec<(usize, f64)>,
+    visits: Vec<(u32, u32)>,
+    pub named: bool,
+    /// Whether its weight is its evidence, not the frequency of its visits.
+    anchored: bool,
+    pub log_evidence: f64,
+    pub log_probability: f64,
+}
+
+impl Candidate {
+    pub fn new(code: Code, screened: Screened, visits: Vec<(u32, u32)>, named: bool) -> Self {
+        let log_evidence = screened.value;
+        Self {
+            code,
+            screened,
+            pieces: Vec::new(),
+            visits,
+            named,
+            anchored: true,
+            log_evidence,
+            log_probability: 0.0,
+        }
+    }
+
+    fn visit_count(&self) -> f64 {
+        self.visits.iter().map(|&(_, count)| f64::from(count)).sum()
+    }
+}
+
+/// A piece, with its accurate value if that has been found.
+pub(super) struct Refinable {
+    pub piece: Arc<Piece>,
+    pub refined: Option<Estimate>,
+}
+
+/// One reported model.
+#[derive(Debug, Clone)]
+pub struct Ranked {
+    pub model: Model,
+    pub probability: Estimate,
+    pub log_evidence: Estimate,
+    /// Of the best model against this one.
+    pub log_bayes_factor: Estimate,
+}
+
+/// The posterior over a space of models.
+pub struct ModelPosterior {
+    pub space: Space,
+    /// `None` if the space was enumerated.
+    pub convergence: Option<Convergence>,
+    /// The models enumerated or visited.
+    pub considered: usize,
+    /// Best first.
+    pub(super) candidates: Vec<Candidate>,
+    pub(super) pieces: Vec<Refinable>,
+    /// How many of the best models are reported.
+    leading: usize,
+}
+
+impl ModelPosterior {
+    pub(super) fn new(
+        space: Space,
+        mut candidates: Vec<Candidate>,
+        convergence: Option<Convergence>,
+    ) -> Self {
+        let (mut places, mut pieces) = (BTreeMap::new(), Vec::new());
+        for candidate in &mut candidates {
+            for (piece, sign) in std::mem::take(&mut candidate.screened.inexact) {
+                let place = *places.entry(piece.integral.clone()).or_insert(pieces.len());
+                if place == pieces.len() {
+                    pieces.push(Refinable { piece, refined: None });
+                }
+                match candidate.pieces.iter_mut().find(|(other, _)| *other == place) {
+                    Some((_, multiplicity)) => *multiplicity += sign,
+                    None => candidate.pieces.push((place, sign)),
+                }
+            }
+        }
+        if let Some(Convergence { chains, sweeps, .. }) = convergence {
+            let scores: Vec<f64> = candidates.iter().map(|candidate| candidate.screened.value).collect();
+            let least = log_sum_exp(&scores) + (SURE_VISITS / (chains * sweeps) as f64).ln();
+            let favourite = candidates.iter().map(Candidate::visit_count).fold(0.0, f64::max);
+            for candidate in &mut candidates {
+                let sure = candidate.screened.value >= least || candidate.visit_count() == favourite;
+                candidate.anchored = sure || candidate.named;
+            }
+        }
+        let mut posterior =
+            Self { space, convergence, considered: candidates.len(), candidates, pieces, leading: 0 };
+        posterior.update();
+        posterior
+    }
+
+    /// Takes in the pieces refined so far, and sorts the models.
+    ///
+    /// After a search, the anchored models' share of the visits gives the total mass (George and
+    /// McCulloch, 1997), and each other model takes its share, reweighted by what refining changed.
+    pub(super) fn update(&mut self) {
+        let anchors = || self.candidates.iter().filter(|candidate| candidate.anchored);
+        let log_mass = log_sum_exp(&anchors().map(|candidate| candidate.screened.value).collect::<Vec<_>>());
+        let log_mass_per_visit = log_mass - anchors().map(Candidate::visit_count).sum::<f64>().ln();
+        for candidate in &mut self.candidates {
+            let change = |&(place, sign): &(usize, f64)| {
+                let Refinable { piece, refined } = &self.pieces[place];
+                refined.as_ref().map_or(0.0, |refined| sign * (refined.value - piece.rough.value))
+            };
+            let change: f64 = candidate.pieces.iter().map(change).sum();
+            candidate.log_evidence = candidate.screened.value + change;
+            candidate.log_probability = match candidate.anchored {
+                true => candidate.log_evidence,
+                false => log_mass_per_visit + candidate.visit_count().ln() + change,
+            };
+        }
+        self.candidates.sort_by(|a, b| b.log_evidence.total_cmp(&a.log_evidence).then(a.code.cmp(&b.code)));
+        self.normalise();
+    }
+
+    fn normalise(&mut self) {
+        let mut logs: Vec<f64> = self.candidates.iter().map(|candidate| candidate.log_probability).collect();
+        let total = normalise(&mut logs);
+        self.candidates.iter_mut().for_each(|candidate| candidate.log_probability -= total);
+    }
+
+    /// Fixes the models to report. Occam's window keeps those within a factor `window` of the best
+    /// that have no better submodel (Madigan and Raftery, 1994), and gives the rest no probability.
+    pub(super) fn conclude(&mut self, top: usize, window: Option<f64>) {
+        let least = window.map_or(f64::INFINITY, |window| self.candidates[0].log_evidence - window.ln());
+        let near = self.candidates.partition_point(|candidate| candidate.log_evidence >= least);
+        self.candidates.iter_mut().take(top.max(near)).for_each(|candidate| candidate.anchored = true);
+        self.update();
+        self.leading = top.min(self.candidates.len());
+        if window.is_some() {
+            let mut kept: Vec<Code> = Vec::new();
+            for (rank, candidate) in self.candidates.iter_mut().enumerate() {
+                if rank < near && !kept.iter().any(|&simpler| candidate.code.holds(simpler)) {
+                    kept.push(candidate.code);
+                } else {
+                    candidate.log_probability = f64::NEG_INFINITY;
+                }
+            }
+            self.candidates.sort_by_key(|candidate| candidate.log_probability.is_infinite());
+            self.leading = top.min(kept.len());
+            self.normalise();
+        }
+    }
+
+    /// The leading models, best first.
+    pub fn leading(&self) -> Vec<Ranked> {
+        self.candidates[..self.leading].iter().map(|candidate| self.rank(candidate)).collect()
+    }
+
+    /// A model that was enumerated, visited or named.
+    pub fn find(&self, model: &Model) -> Option<Ranked> {
+        let code = self.space.code(model)?;
+        self.candidates.iter().find(|candidate| candidate.code == code).map(|candidate| self.rank(candidate))
+    }
+
+    fn rank(&self, candidate: &Candidate) -> Ranked {
+        let best = &self.candidates[0];
+        let against =
+            best.pieces.iter().copied().chain(candidate.pieces.iter().map(|&(place, sign)| (place, -sign)));
+        Ranked {
+            model: self.space.model(candidate.code),
+            probability: self.probability(|code| code == candidate.code, false),
+            log_evidence: self.estimate(candidate.log_evidence, candidate.pieces.iter().copied()),
+            log_bayes_factor: self.estimate(best.log_evidence - candidate.log_evidence, against),
+        }
+    }
+
+    /// The probability of each edge, and of each higher interaction that has at least 0.01.
+    pub fn inclusion(&self) -> Vec<(FactorSet, Estimate)> {
+        let least = 0.01;
+        let mut terms: BTreeSet<_> =
+            self.space.moves().iter().copied().filter(|term| term.count_ones() == 2).collect();
+        let mut left = 1.0;
+        for candidate in &self.candidates {
+            if left < least {
+                break;
+            }
+            terms.extend(
+                self.space.model(candidate.code).terms().into_iter().filter(|term| term.count_ones() > 2),
+            );
+            left -= candidate.log_probability.exp();
+        }
+        let mut terms: Vec<FactorSet> = terms.into_iter().collect();
+        terms.sort_unstable_by_key(term_order);
+        let include = |term| {
+            let closure = self.space.closure(term);
+            (term, self.probability(|code| code.holds(closure), true))
+        };
+        terms
+            .into_iter()
+            .map(include)
+            .filter(|(term, found)| term.count_ones() == 2 || found.value >= least)
+            .collect()
+    }
+
+    /// A value, with the error that follows from its slope in each piece.
+    /// Screened pieces may all err one way, so their errors add up; simulated ones are independent.
+    fn estimate(&self, value: f64, slopes: impl Iterator<Item = (usize, f64)>) -> Estimate {
+        let mut totals = BTreeMap::new();
+        slopes.for_each(|(place, slope)| *totals.entry(place).or_insert(0.0) += slope);
+        let (mut variance, mut screened, mut status) = (0.0, 0.0, Status::Ok);
+        for (place, slope) in totals {
+            match &self.pieces[place] {
+                Refinable { refined: Some(refined), .. } => {
+                    variance += (slope * refined.std_error.unwrap_or(f64::NAN)).powi(2);
+                    if slope.abs() > 0.01 {
+                        status = status.worse(refined.status.clone());
+                    }
+                }
+                Refinable { piece, .. } => screened += 0.5 * piece.rough.doubt * slope.abs(),
+            }
+        }
+        Estimate::simulated(value, (variance + screened * screened).sqrt()).with_status(status)
+    }
+
+    /// The probability of a set of models, with its error by the delta method.
+    /// `open` says that the set may hold models that a search missed.
+    fn probability(&self, holds: impl Fn(Code) -> bool, open: bool) -> Estimate {
+        let weighted =
+            || self.candidates.iter().map(|candidate| (candidate, candidate.log_probability.exp()));
+        let value: f64 =
+            weighted().filter(|(candidate, _)| holds(candidate.code)).map(|(_, p)| p).sum::<f64>() + 0.0;
+        let influences = || {
+            let matter = weighted().filter(|(candidate, p)| *p > NEGLIGIBLE || candidate.named);
+            matter.map(|(candidate, p)| (candidate, p * (f64::from(holds(candidate.code)) - value)))
+        };
+        let slopes = influences().flat_map(|(candidate, influence)| {
+            candidate.pieces.iter().map(move |&(place, sign)| (place, sign * influence))
+        });
+        let estimate = self.estimate(value.min(1.0), slopes);
+        let Some(Convergence { chains, sweeps, status, .. }) = &self.convergence else { return estimate };
+        let (mut effects, mut anchored_visits, mut loose) = (vec![0.0; *chains], vec![0.0; *chains], 0.0);
+        for (candidate, influence) in influences() {
+            let (sums, scale) = match candidate.anchored {
+                true => (&mut anchored_visits, 1.0),
+                false => (&mut effects, influence / candidate.visit_count()),
+            };
+            candidate
+                .visits
+                .iter()
+                .for_each(|&(chain, count)| sums[chain as usize] += scale * f64::from(count));
+            loose += if candidate.anchored { 0.0 } else { influence };
+        }
+        let all: f64 = anchored_visits.iter().sum();
+        effects.iter_mut().zip(anchored_visits).for_each(|(effect, visits)| *effect -= loose * visits / all);
+        // What no chain saw may still hold the mass of about one visit.
+        let unseen = if open { 1.0 } else { value } / (chains * sweeps) as f64;
+        let error = (variance(&effects) * *chains as f64).sqrt().hypot(unseen);
+        estimate.plus(&Estimate::simulated(0.0, error)).with_status(status.clone())
+    }
+}

@@ -184,9 +184,12 @@ fn call(command: &mut Command) -> Result<String> {
     // Ctrl-C must not kill sbatch between submitting a job and telling us its number.
     #[cfg(unix)]
     std::os::unix::process::CommandExt::process_group(command, 0);
-    // A user's defaults for squeue and scancel could filter our tasks out.
+    // A user's defaults for squeue and scancel could hide our tasks, and sbatch must not wait.
     for (variable, _) in std::env::vars_os() {
-        if ["SQUEUE_", "SCANCEL_"].iter().any(|prefix| variable.to_string_lossy().starts_with(prefix)) {
+        if ["SQUEUE_", "SCANCEL_", "SBATCH_WAIT"]
+            .iter()
+            .any(|prefix| variable.to_string_lossy().starts_with(prefix))
+        {
             command.env_remove(variable);
         }
     }

@@ -11,6 +11,7 @@ use crate::numerics::Draws;
 use crate::numerics::moments::{mean, sorted, sorted_quantile, variance};
 use crate::output::{Estimate, Status};
 
+const CONSTANT: &str = "it is constant";
 const MOST_RHAT: f64 = 1.01;
 const LEAST_SIZE_PER_CHAIN: usize = 100;
 /// More chains than this do not raise the effective size that is asked for.
@@ -44,6 +45,11 @@ impl Diagnosis {
     /// The diagnosis of one variable.
     pub fn of(values: &[f64], chains: usize) -> Self {
         Self::with_scores(values, chains, &NormalScores::new(values.len() / chains / 2 * 2 * chains))
+    }
+
+    /// Whether there are no diagnostics just because nothing varies, as with a fixed quantity.
+    pub fn is_constant(&self) -> bool {
+        matches!(&self.status, Status::Undefined(why) if why.starts_with(CONSTANT))
     }
 
     fn with_scores(values: &[f64], chains: usize, scores: &NormalScores) -> Self {
@@ -115,10 +121,10 @@ fn obstacle(values: &[f64], chains: usize) -> Option<String> {
         (if value < low { value } else { low }, if value > high { value } else { high })
     });
     if low == high {
-        return Some("it is constant".to_owned());
+        return Some(CONSTANT.to_owned());
     }
     let rounding = f64::EPSILON * (4.0 * high.abs()).max(1.0);
-    (high - low < rounding).then(|| format!("it is constant but for differences of {:.0e}", high - low))
+    (high - low < rounding).then(|| format!("{CONSTANT} but for differences of {:.0e}", high - low))
 }
 
 fn stuck_chain(values: &[f64], chains: usize) -> Option<usize> {

@@ -2,7 +2,7 @@
 
 use super::ess::effective_size;
 use crate::numerics::moments::{sorted, sorted_quantile, variance};
-use crate::output::Estimate;
+use crate::output::{Estimate, Series};
 
 /// The effective size of the proportion of draws at or below `bound`.
 pub(super) fn effective_size_below(values: &[f64], chains: usize, bound: f64) -> Option<f64> {
@@ -58,24 +58,28 @@ pub fn shortest_interval(
     (end(0), end(1))
 }
 
-/// The two widths whose ratio is the statistic of Brooks and Gelman (1998).
-#[derive(Debug, Clone, Copy)]
-pub struct IntervalRatio {
-    /// The width of the central 80% interval of all chains together.
-    pub pooled: f64,
-    /// The mean width of each chain's own.
-    pub within: f64,
-}
-
-/// The interval-based Brooks-Gelman-Rubin statistic on the second half of each chain's first
-/// `iterations` draws.
-pub fn interval_ratio(values: &[f64], chains: usize, iterations: usize) -> IntervalRatio {
+/// The series `bgr`: the statistic of Brooks and Gelman (1998) as the chains grow. On the second
+/// half of the draws so far, it is the width of the central 80% interval of all chains together
+/// over the mean width of each chain's own.
+pub fn interval_ratios(variable: &str, values: &[f64], chains: usize) -> Series {
+    const POINTS: usize = 60;
     let width = |draws: &[f64]| {
         let ascending = sorted(draws);
         sorted_quantile(&ascending, 0.9) - sorted_quantile(&ascending, 0.1)
     };
-    let kept: Vec<&[f64]> =
-        values.chunks_exact(values.len() / chains).map(|chain| &chain[iterations / 2..iterations]).collect();
-    let within = kept.iter().map(|chain| width(chain)).sum::<f64>() / chains as f64;
-    IntervalRatio { pooled: width(&kept.concat()), within }
+    let length = values.len() / chains;
+    let mut ends: Vec<usize> =
+        (1..=POINTS).map(|point| point * length / POINTS).filter(|&end| end >= 4).collect();
+    ends.dedup();
+    let widths = |&end: &usize| {
+        let kept: Vec<&[f64]> = values.chunks_exact(length).map(|chain| &chain[end / 2..end]).collect();
+        (width(&kept.concat()), kept.iter().map(|chain| width(chain)).sum::<f64>() / chains as f64)
+    };
+    let (pooled, within): (Vec<f64>, Vec<f64>) = ends.iter().map(widths).unzip();
+    Series::new("bgr")
+        .texts("variable", ends.iter().map(|_| variable))
+        .numbers("iteration", ends.iter().map(|&end| end as f64))
+        .numbers("ratio", pooled.iter().zip(&within).map(|(pooled, within)| pooled / within))
+        .numbers("pooled", pooled)
+        .numbers("within", within)
 }

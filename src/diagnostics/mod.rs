@@ -13,6 +13,6 @@ mod rhat;
 pub use autocorrelation::autocorrelation;
 pub use diagnosis::{Diagnosis, diagnose_all};
 pub use ess::{batch_means_error, effective_size, mean_with_error};
-pub use intervals::{interval_ratio, quantile_with_error, shortest_interval};
+pub use intervals::{interval_ratios, quantile_with_error, shortest_interval};
 pub use pareto::pareto_k;
 pub use ranks::average_ranks;

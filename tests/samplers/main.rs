@@ -2,6 +2,7 @@
 
 mod allocation;
 mod conformance;
+mod diagnose;
 mod direct;
 mod distributions;
 mod inference;

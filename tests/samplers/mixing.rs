@@ -162,3 +162,30 @@ fn every_general_sampler_copes_with_the_scales_of_the_rats() {
         assert_eq!(output.get("mean[sigma2]").unwrap().status, Status::Ok, "{sampler}");
     }
 }
+
+#[test]
+fn efficiency_peaks_near_the_optimal_acceptance_rates() {
+    for (dimension, rate) in [(1, 0.44), (30, 0.234)] {
+        let normal =
+            target(&format!("family = 'correlated-normal'; correlation = 0; dimension = {dimension}"));
+        let [low, middle, high] = [0.5, 1.0, 2.0].map(|factor| {
+            let sampler = format!(
+                "sampler = {{ name = 'random-walk', per_dimension = true, scale = {} }}",
+                2.38 * factor
+            );
+            run(
+                &*normal,
+                &format!(
+                    "name = 'mcmc'; draws = 10000; thin = {}; variables = '1'; {sampler}",
+                    1 + dimension / 3
+                ),
+            )
+        });
+        assert_close(value(&middle, "acceptance"), rate, 0.02);
+        assert!(
+            [low, high]
+                .iter()
+                .all(|other| value(other, "ess_per_evaluation") < value(&middle, "ess_per_evaluation"))
+        );
+    }
+}

@@ -3,11 +3,11 @@
 use super::inputs;
 use super::summary::{Detail, summarise};
 use crate::catalog::{About, Job, Method, Param, Settings};
-use crate::diagnostics::{autocorrelation, interval_ratio};
+use crate::diagnostics::{autocorrelation, interval_ratios};
 use crate::error::{Error, Result, unknown_name};
 use crate::numerics::Draws;
 use crate::numerics::moments::{mean, variance};
-use crate::output::{Estimate, Output, Series, Status};
+use crate::output::{Estimate, Output, Status};
 use crate::samplers::{Ensemble, Run, Schedule, Starts, Step};
 
 pub(super) static MCMC: Method = Method::new(
@@ -19,8 +19,7 @@ pub(super) static MCMC: Method = Method::new(
              `diagnostics`, `rhat`, `ess_bulk` and `ess_tail`; `intervals`, `median`, the 95% limits \
              `lower`, `upper`, `hpd_lower` and `hpd_upper`, and `batch_means_error`; `full`, the lag-1 \
              `autocorrelation` and the series `bgr` (`variable`, `iteration`, `pooled`, `within`, `ratio`: \
-             widths of 80% intervals, after Brooks and Gelman) and `running_mean` (`variable`, `chain`, \
-             `iteration`, `mean`).\n\n\
+             widths of 80% intervals, after Brooks and Gelman).\n\n\
              An estimate is unreliable if R-hat passes 1.01, an effective size is under 100 a chain (400 at \
              most), a chain is stuck or a trajectory diverged. No diagnostic sees a mode that no chain found.",
         )
@@ -39,14 +38,13 @@ pub(super) static MCMC: Method = Method::new(
                 .default("2"),
             Param::reals("start", "Unconstrained starting points, one after another, for the chains to take in turn")
                 .optional(),
-            Param::text("variables", "The variables to keep, with commas between; all by default").optional(),
+            Param::text("variables", "Names or numbers of the variables to keep, with commas between; all by default").optional(),
             Param::choice("report", "How much to say of each variable", REPORTS).default("diagnostics"),
         ]),
     run,
 );
 
 const REPORTS: &[&str] = &["overall", "moments", "diagnostics", "intervals", "full"];
-const POINTS_ON_A_CURVE: usize = 100;
 
 fn run(job: &Job<'_>) -> Result<Output> {
     let (settings, mut density) = (job.settings(), job.target().density()?);
@@ -99,14 +97,16 @@ fn kept_variables(settings: &Settings, names: &[String]) -> Result<Vec<usize>> {
     }
     let mut kept = Vec::new();
     for name in inputs::names(settings.text("variables")) {
-        let position = names.iter().position(|known| known == name);
+        let numbered =
+            || name.parse::<usize>().ok()?.checked_sub(1).filter(|position| *position < names.len());
+        let position = names.iter().position(|known| known == name).or_else(numbered);
         let position =
             position.ok_or_else(|| Error::setting("variables", unknown_name("variable", name, names)))?;
         if !kept.contains(&position) {
             kept.push(position);
         }
     }
-    Ok(kept)
+    if kept.is_empty() { Err(Error::setting("variables", "names no variable")) } else { Ok(kept) }
 }
 
 /// The ratio of all acceptances to all proposals, with its error from the batches' residuals.
@@ -126,29 +126,12 @@ fn acceptance(batches: &[Step]) -> Estimate {
 /// How the chains behaved as they ran.
 fn history(draws: &Draws) -> Output {
     let (chains, length) = (draws.chains(), draws.chain_length());
-    let points = POINTS_ON_A_CURVE.min(length);
-    let ends: Vec<usize> = (1..=points).map(|point| point * length / points).collect();
     let mut output = Output::default();
     for (variable, name) in draws.variables().iter().enumerate() {
         let values = draws.column(variable);
-        let curve = |series: &str, ends: &[usize]| {
-            let iterations = ends.iter().map(|&end| end as f64);
-            Series::new(series).texts("variable", ends.iter().map(|_| name)).numbers("iteration", iterations)
-        };
         output.push_element("autocorrelation", name, lag_one(&values, length));
-        for (chain, values) in values.chunks_exact(length).enumerate() {
-            let series = curve("running_mean", &ends).texts("chain", ends.iter().map(|_| chain + 1));
-            output.push_series(series.numbers("mean", ends.iter().map(|&end| mean(&values[..end]))));
-        }
         if chains > 1 {
-            let ends = &ends[ends.partition_point(|&end| end < 4)..];
-            let widths: Vec<_> = ends.iter().map(|&end| interval_ratio(&values, chains, end)).collect();
-            output.push_series(
-                curve("bgr", ends)
-                    .numbers("pooled", widths.iter().map(|width| width.pooled))
-                    .numbers("within", widths.iter().map(|width| width.within))
-                    .numbers("ratio", widths.iter().map(|width| width.pooled / width.within)),
-            );
+            output.push_series(interval_ratios(name, &values, chains));
         }
     }
     output

@@ -31,7 +31,7 @@ fn bench_kernel(criterion: &mut Criterion, label: &str, target: &str, sampler: &
 fn kernels(criterion: &mut Criterion) {
     let mut bench =
         |label: &str, target, sampler: &str| bench_kernel(criterion, label, target, sampler).expect(label);
-    for name in ["exact", "gibbs", "rejection", "random-walk", "independence", "slice", "nuts"] {
+    for name in ["exact", "gibbs", "rejection", "random-walk", "independence", "slice", "mala", "nuts"] {
         bench(name, NORMAL, &format!("name = '{name}'"));
     }
     bench("single-site", NORMAL, "name = 'random-walk'\nupdate = 'single-site'");

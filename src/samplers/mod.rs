@@ -8,6 +8,7 @@ mod ensemble;
 pub mod gibbs;
 pub mod independence;
 mod kernel;
+pub mod mala;
 pub mod nuts;
 pub mod proposal;
 pub mod random_walk;

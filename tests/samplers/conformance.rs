@@ -24,6 +24,8 @@ pub const SAMPLERS: &[&str] = &[
     "name = 'independence', proposal = 't(3, 0, 2)'",
     "name = 'slice'",
     "name = 'slice', width = 0.3",
+    "name = 'mala'",
+    "name = 'mala', step_size = 0.5",
     "name = 'nuts'",
     "name = 'nuts', metric = 'diagonal', acceptance = 0.6",
     "name = 'nuts', step_size = 0.2, max_depth = 2",

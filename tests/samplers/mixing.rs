@@ -156,7 +156,7 @@ fn chains_are_reproducible_and_thinning_keeps_every_kth_draw() {
 #[test]
 fn every_general_sampler_copes_with_the_scales_of_the_rats() {
     let rats = target(RATS);
-    for sampler in ["gibbs", "nuts", "random-walk", "slice", "independence"] {
+    for sampler in ["gibbs", "nuts", "random-walk", "slice", "independence", "mala"] {
         let output = run(&*rats, &format!("name = 'mcmc'; sampler = '{sampler}'; draws = 4000"));
         assert_true_to_target(&*rats, &output, sampler);
         assert_eq!(output.get("mean[sigma2]").unwrap().status, Status::Ok, "{sampler}");

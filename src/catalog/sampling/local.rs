@@ -5,11 +5,12 @@ use crate::error::{Error, Result};
 use crate::models::Target;
 use crate::samplers::Kernel;
 use crate::samplers::composite::Cycle;
+use crate::samplers::mala::Mala;
 use crate::samplers::random_walk::{Increment, RandomWalk, Tuning};
 use crate::samplers::slice::Slice;
 
 pub(super) fn register(catalog: &mut Catalog) {
-    catalog.add_sampler(&RANDOM_WALK).add_sampler(&SLICE);
+    catalog.add_sampler(&RANDOM_WALK).add_sampler(&SLICE).add_sampler(&MALA);
 }
 
 const COORDINATES: Param =
@@ -74,6 +75,17 @@ static SLICE: Sampler = Sampler::new(
         let dimension = target.density()?.dimension();
         let width = settings.has("width").then(|| settings.real("width"));
         Ok(Box::new(Slice::new(dimension, &coordinates(settings, dimension)?, width)))
+    },
+);
+
+static MALA: Sampler = Sampler::new(
+    About::new("mala", "The Metropolis-adjusted Langevin algorithm: a random walk that drifts uphill.")
+        .details("Warm-up learns the covariance, and steers the step size to an acceptance rate of 0.574.")
+        .citation("Roberts and Tweedie (1996), Exponential convergence of Langevin distributions and their discrete approximations")
+        .params(&[Param::positive("step_size", "A fixed step size, which turns all tuning off").optional()]),
+    |settings, target| {
+        let step_size = settings.has("step_size").then(|| settings.real("step_size"));
+        Ok(Box::new(Mala::new(target.density()?.dimension(), step_size)))
     },
 );
 

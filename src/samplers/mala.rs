@@ -1,0 +1,103 @@
+//! The Metropolis-adjusted Langevin algorithm (Roberts and Tweedie 1996).
+
+use super::adaptation::{ShapeLearner, StepSize};
+use super::shape::Shape;
+use super::{Kernel, State, Step, accept};
+use crate::error::Result;
+use crate::numerics::{Density, Stream};
+
+/// The optimal rate in many dimensions (Roberts and Rosenthal 1998).
+const ACCEPTANCE: f64 = 0.574;
+
+/// A position, with its log density and the gradient in the round coordinates.
+#[derive(Clone)]
+struct Point {
+    position: Vec<f64>,
+    force: Vec<f64>,
+    log_density: f64,
+}
+
+/// Proposes x + h L (z + (h/2) L' gradient), for a step size h and a shape L.
+pub struct Mala {
+    size: StepSize,
+    shape: Shape,
+    learner: Option<ShapeLearner>,
+    current: Point,
+    proposal: Point,
+    gradient: Vec<f64>,
+    shift: Vec<f64>,
+}
+
+impl Mala {
+    /// Without a `step_size`, warm-up learns it and the shape.
+    pub fn new(dimension: usize, step_size: Option<f64>) -> Self {
+        let unset = vec![f64::NAN; dimension];
+        let point = Point { position: unset.clone(), force: unset.clone(), log_density: f64::NAN };
+        Self {
+            size: StepSize::new(step_size.unwrap_or(best_size(dimension)), ACCEPTANCE),
+            shape: Shape::identity(dimension),
+            learner: step_size.is_none().then(|| ShapeLearner::new(dimension, true)),
+            current: point.clone(),
+            proposal: point,
+            gradient: unset.clone(),
+            shift: unset,
+        }
+    }
+
+    fn evaluate_proposal(&mut self, density: &mut dyn Density) {
+        self.proposal.log_density = density.gradient(&self.proposal.position, &mut self.gradient);
+        self.shape.pull_back(&self.gradient, &mut self.proposal.force);
+    }
+}
+
+fn best_size(dimension: usize) -> f64 {
+    1.65 * (dimension as f64).powf(-1.0 / 6.0)
+}
+
+impl Kernel for Mala {
+    fn step(&mut self, density: &mut dyn Density, state: &mut State, stream: &mut Stream) -> Result<Step> {
+        if self.current.position != state.position() {
+            self.proposal.position.copy_from_slice(state.position());
+            self.evaluate_proposal(density);
+            std::mem::swap(&mut self.current, &mut self.proposal);
+        }
+        let (half, mut forward) = (0.5 * self.size.get(), 0.0);
+        for (shift, force) in self.shift.iter_mut().zip(&self.current.force) {
+            let z = stream.normal();
+            (*shift, forward) = (z + half * force, forward + z * z);
+        }
+        self.proposal.position.copy_from_slice(state.position());
+        self.shape.displace(&mut self.proposal.position, self.size.get(), &self.shift);
+        self.evaluate_proposal(density);
+        let backward: f64 = self
+            .shift
+            .iter()
+            .zip(&self.proposal.force)
+            .map(|(shift, force)| (shift + half * force).powi(2))
+            .sum();
+        let rise = self.proposal.log_density - self.current.log_density;
+        // Where the density is zero, its gradient means nothing.
+        let accepted = rise != f64::NEG_INFINITY && accept(rise + 0.5 * (forward - backward), stream)?;
+        if accepted {
+            std::mem::swap(&mut self.current, &mut self.proposal);
+            state.move_to(&self.current.position, self.current.log_density);
+        }
+        Ok(Step::single(accepted))
+    }
+
+    fn adapt(&mut self, iteration: usize, warmup: usize, state: &State, step: Step) {
+        let Some(learner) = &mut self.learner else { return };
+        self.size.learn(step.accepted as f64, iteration + 1 == warmup);
+        if learner.observe(iteration, warmup, state.position().iter().copied()) {
+            let best = best_size(self.shift.len());
+            let stretch = (self.size.get() / best).powi(2);
+            if let Some(shape) =
+                learner.finish_window(0.1 * best * best, |i| stretch * self.shape.variance(i))
+            {
+                self.shape = shape;
+                self.size.restart(best);
+                self.current.position.fill(f64::NAN);
+            }
+        }
+    }
+}

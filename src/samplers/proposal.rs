@@ -6,7 +6,7 @@ use super::random_walk::Increment;
 use crate::error::{Error, Result};
 use crate::numerics::newton::{Mode, maximise};
 use crate::numerics::special::ln_gamma;
-use crate::numerics::{Density, Stream};
+use crate::numerics::{Density, Stream, checkpoint};
 
 /// A normalised density over a target's coordinates, from which it is easy to draw.
 pub trait Proposal {
@@ -44,7 +44,10 @@ impl LaplaceFit {
     /// `scale` widens the fit.
     pub fn new(density: &mut dyn Density, degrees: f64, scale: f64) -> Result<Self> {
         let start = density.start();
-        let mut mode = maximise(density, &start)?;
+        let mut mode = maximise(density, &start).or_else(|cause| {
+            checkpoint()?;
+            Err(Error::not_applicable(format!("the target has no Laplace fit: {cause}")))
+        })?;
         mode.information_factor /= scale;
         let half = 0.5 * start.len() as f64;
         let log_normaliser = ln_gamma(0.5 * degrees + half)

@@ -16,6 +16,7 @@ pub const FAMILIES: &[&str] = &[
     "family = 'student-t'; degrees = 9; correlation = 0.5; scale_ratio = 2",
     "family = 'banana'; curvature = 0.3",
     "family = 'funnel'; scale = 0.7",
+    "family = 'ring'; power = 3",
     "family = 'separated-mixture'; separation = 3; weight = 0.7",
     "family = 'beta-binomial'; trials = 12; successes = 12; prior = 'beta(2, 3)'",
     "family = 'beta-binomial'; trials = 12; successes = 3; prior = 'uniform(0.2, 0.9)'",

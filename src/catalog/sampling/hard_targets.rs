@@ -8,10 +8,12 @@ use crate::models::standard::banana::Banana;
 use crate::models::standard::elliptical::Elliptical;
 use crate::models::standard::funnel::Funnel;
 use crate::models::standard::independent::Independent;
+use crate::models::standard::ring::Ring;
 use crate::models::standard::separated::Separated;
 
 pub(super) fn register(catalog: &mut Catalog) {
-    for family in [&DISTRIBUTION, &CORRELATED_NORMAL, &STUDENT_T, &BANANA, &FUNNEL, &SEPARATED_MIXTURE] {
+    for family in [&DISTRIBUTION, &CORRELATED_NORMAL, &STUDENT_T, &BANANA, &FUNNEL, &SEPARATED_MIXTURE, &RING]
+    {
         catalog.add_family(family);
     }
 }
@@ -106,5 +108,16 @@ static SEPARATED_MIXTURE: Family = Family::new(
     |settings| {
         let (separation, weight) = (settings.real("separation"), settings.real("weight"));
         Ok(Standard::boxed(Separated::new(settings.count("dimension"), separation, weight)))
+    },
+);
+
+static RING: Family = Family::new(
+    About::new("ring", "A ring or spherical shell, with no single mode and nothing at its mean.")
+        .details(
+            "The density is |x|^(2 `power`) exp(-|x|^2 / 2): about 0.7 thick, at radius sqrt(2 `power`).",
+        )
+        .params(&[DIMENSION, Param::real("power", "How wide the hole is").range(1e-3, 1e6).default("18")]),
+    |settings| {
+        Ok(Standard::boxed(Ring { dimension: settings.count("dimension"), power: settings.real("power") }))
     },
 );

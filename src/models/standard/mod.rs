@@ -15,6 +15,7 @@ mod marginal;
 mod model;
 pub mod normal_vector;
 pub mod one_parameter;
+pub mod ring;
 pub mod scalar;
 pub mod separated;
 mod support;

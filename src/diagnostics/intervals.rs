@@ -23,8 +23,8 @@ pub fn quantile_with_error(values: &[f64], ascending: &[f64], chains: usize, pro
 
 /// The ends of the shortest interval that holds the share `level` of the draws (Chen and Shao 1999).
 ///
-/// Each has the error of a quantile and that of choosing which quantile. The choice converges only
-/// as the cube root of the draws, so its error is scaled from its spread over stretches of them.
+/// The ends converge only as the cube root of the draws, so their errors are scaled from their spread
+/// over stretches of the draws. Neither is put below the error of a fixed quantile.
 pub fn shortest_interval(
     values: &[f64],
     ascending: &[f64],
@@ -49,7 +49,7 @@ pub fn shortest_interval(
         let quantile =
             quantile_with_error(values, ascending, chains, (position as f64 + 0.5) / values.len() as f64);
         let spread = variance(&stretches.iter().map(|ends| ends[side]).collect::<Vec<_>>()).sqrt();
-        let error = (spread / (stretches.len() as f64).cbrt()).hypot(quantile.std_error.unwrap_or(0.0));
+        let error = (spread / (stretches.len() as f64).cbrt()).max(quantile.std_error.unwrap_or(0.0));
         Estimate {
             std_error: Some(error).filter(|error| *error > 0.0),
             ..Estimate::approximate(ascending[position])

@@ -114,11 +114,15 @@ fn may_hold_counts(table: &Table, column: &Column, factors: &[Column]) -> bool {
                 && never_repeat()))
 }
 
+/// The labels are the one column of text, or else the first column.
 fn crosstab(table: &Table) -> Option<Form> {
-    let mut columns: Vec<Column> = table.row_names.iter().chain(&table.columns).cloned().collect();
-    // A crosstab that was read and saved again has row numbers before its labels.
-    let numbered = table.row_names.is_some() && columns.len() > 3 && !table.is_numeric(&columns[1]);
-    let labels = columns.drain(..=usize::from(numbered)).next_back()?;
+    let mut columns = table.columns.clone();
+    let texts: Vec<usize> = (0..columns.len()).filter(|&at| !table.is_numeric(&columns[at])).collect();
+    let labels = match (&texts[..], &table.row_names) {
+        (&[only], _) => columns.remove(only),
+        (_, Some(row_names)) => row_names.clone(),
+        (_, None) => columns.remove(0),
+    };
     (columns.len() >= 2).then_some(Form::Crosstab { labels, columns })
 }
 

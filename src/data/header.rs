@@ -30,6 +30,8 @@ pub fn locate(mut rows: Vec<Row>, last_comment: Option<&Row>) -> Option<Layout> 
     let all_numbers = first.filled().all(|column| is_number(first.cell(column)));
     let header = if let Some(short) = rows.pop_if(|short| lacks_row_names(short, &below)) {
         Row { line: short.line, cells: std::iter::once("").chain(&short.cells).collect() }
+    } else if let Some(gapped) = rows.pop_if(|above| lacks_one_name(above, first, &used)) {
+        gapped
     } else if let Some(header) = last_comment.filter(|_| all_numbers).and_then(|row| uncomment(row, first)) {
         header
     } else {
@@ -58,6 +60,16 @@ fn lacks_row_names(short: &Row, below: &[Row]) -> bool {
         && short.line + 1 == first.line
         && is_data
         && distinct(below, 0) == below.len()
+}
+
+/// Whether `above` is a header with a gap, so that `first`, which fills every column, is data.
+fn lacks_one_name(above: &Row, first: &Row, used: &[usize]) -> bool {
+    let gaps = |row: &Row| used.iter().filter(|&&column| row.cell(column).is_empty()).count();
+    let under_a_name = |&column: &usize| !above.cell(column).is_empty() && is_number(first.cell(column));
+    used.len() > 2
+        && above.line + 1 == first.line
+        && (gaps(above), gaps(first)) == (1, 0)
+        && used.iter().any(under_a_name)
 }
 
 /// NumPy writes the header as a comment.

@@ -198,7 +198,7 @@ fn read_head(rows: &mut dyn Rows, may_open_with_comments: bool) -> Result<(Vec<R
 
 /// The named columns, and apart from them the column of row names.
 fn name_columns(header: &Row, sample: &[Row], place: &Place) -> Result<(Vec<Column>, Option<Column>)> {
-    let leftmost = sample.iter().chain([header]).filter_map(|row| row.filled().next()).min();
+    let leftmost = sample.iter().take(1).chain([header]).filter_map(|row| row.filled().next()).min();
     let (mut columns, mut row_names, mut seen) = (Vec::new(), None, HashSet::new());
     for index in 0..header.cells.len() {
         // Spreadsheets wrap long names over several lines.

@@ -28,8 +28,14 @@ pub struct Variables {
 
 impl Variables {
     /// Reads `response` and the given `predictors`, or else every other column.
-    /// Text columns are factors, and so are those named in `categorical`.
-    pub fn read(file: &DataFile, response: &str, predictors: &[&str], categorical: &[&str]) -> Result<Self> {
+    /// Those in `also` are read either way. Text columns are factors, as are those in `categorical`.
+    pub fn read(
+        file: &DataFile,
+        response: &str,
+        predictors: &[&str],
+        also: &[&str],
+        categorical: &[&str],
+    ) -> Result<Self> {
         let sheet = Sheet::read(file)?;
         let positions =
             |names: &[&str]| names.iter().map(|name| sheet.position(name)).collect::<Result<Vec<_>>>();
@@ -37,7 +43,8 @@ impl Variables {
         let (headers, mut notes, mut chosen) =
             (sheet.headers(), sheet.notes().to_vec(), positions(predictors)?);
         refuse_totals(&sheet)?;
-        if chosen.contains(&response) {
+        let also = positions(also)?;
+        if chosen.contains(&response) || also.contains(&response) {
             return Err(file.error(format!(
                 "{} is the response, so it cannot be a predictor",
                 quote(&headers[response])
@@ -53,6 +60,7 @@ impl Variables {
                 }
             }
         }
+        chosen.extend(also);
         chosen.sort_unstable();
         chosen.dedup();
         let read = |position: usize| {

@@ -9,7 +9,7 @@ use super::number::Marks;
 use super::row::{Place, Row, Rows, Source, quote};
 use crate::error::Result;
 
-/// Opens the first visible sheet that holds anything.
+/// Opens the first visible sheet that holds a table, passing over a cover sheet.
 pub fn open(file: &DataFile) -> Result<Source> {
     let bytes = file.contents()?;
     let mut book = calamine::open_workbook_auto_from_rs(Cursor::new(&bytes[..])).map_err(|_| {
@@ -17,25 +17,30 @@ pub fn open(file: &DataFile) -> Result<Source> {
     })?;
     let visible = book.sheets_metadata().iter().filter(|sheet| sheet.visible == SheetVisible::Visible);
     let names: Vec<String> = visible.map(|sheet| sheet.name.clone()).collect();
+    let mut chosen: Option<(&String, Range<Data>)> = None;
     for name in &names {
-        let mut range = book.worksheet_range(name).map_err(|cause| file.error(cause))?;
-        if range.is_empty() {
-            continue;
+        let range = book.worksheet_range(name).map_err(|cause| file.error(cause))?;
+        let is_table = range.width() > 1 && range.height() > 2;
+        if is_table || (chosen.is_none() && !range.is_empty()) {
+            chosen = Some((name, range));
         }
-        if let Sheets::Xlsx(book) = &mut book {
-            for merged in book.merge_cells_by_sheet_name(name).map_err(|cause| file.error(cause))? {
-                fill_down(&mut range, merged);
-            }
+        if is_table {
+            break;
         }
-        let mut notes = Vec::new();
-        if names.len() > 1 {
-            notes.push(format!("read only the sheet {}, of {}", quote(name), names.len()));
-        }
-        let place = Place { file: file.name().to_owned(), unit: "row" };
-        let rows = Box::new(Worksheet { range, next: 0 });
-        return Ok(Source { rows, place, marks: Marks::POINT, header: None, notes });
     }
-    Err(file.error("the workbook is empty"))
+    let (name, mut range) = chosen.ok_or_else(|| file.error("the workbook is empty"))?;
+    if let Sheets::Xlsx(book) = &mut book {
+        for merged in book.merge_cells_by_sheet_name(name).map_err(|cause| file.error(cause))? {
+            fill_down(&mut range, merged);
+        }
+    }
+    let (mut place, mut notes) = (Place { file: file.name().to_owned(), unit: "row" }, Vec::new());
+    if names.len() > 1 {
+        notes.push(format!("read only the sheet {}, of {}", quote(name), names.len()));
+        place.file += &format!(", sheet {}", quote(name));
+    }
+    let rows = Box::new(Worksheet { range, next: 0 });
+    Ok(Source { rows, place, marks: Marks::POINT, header: None, notes })
 }
 
 /// A label merged over several rows belongs to each. A number may be a count, which must not repeat.

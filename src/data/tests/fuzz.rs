@@ -148,7 +148,7 @@ fn damaged_files_never_panic() {
             }
         }
         if let Ok(sheet) = Sheet::read(&file)
-            && let Ok(data) = Variables::read(&file, &sheet.headers()[0], &[], &[])
+            && let Ok(data) = Variables::read(&file, &sheet.headers()[0], &[], &[], &[])
         {
             assert_eq!(data.response.len(), sheet.len());
         }

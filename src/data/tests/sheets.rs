@@ -49,7 +49,7 @@ fn a_value_that_starts_with_a_hash_is_no_comment() {
 
 #[test]
 fn text_columns_are_factors_but_a_slip_among_numbers_is_an_error() {
-    let read = |text: &str, categorical| Variables::read(&file(text), "y", &[], categorical);
+    let read = |text: &str, categorical| Variables::read(&file(text), "y", &[], &[], categorical);
     let data = read("car,g,x,y\nA,u,1,2\nB,v,2,3\nC,u,1,5", &[]).unwrap();
     let group = Values::Factor { levels: vec!["u".into(), "v".into()], codes: vec![0, 1, 0] };
     assert_eq!(data.predictors, [("g".into(), group), ("x".into(), Values::Numbers(vec![1.0, 2.0, 1.0]))]);

@@ -139,6 +139,12 @@ fn add_truths(
             .filter(|truth| truth.variable == frame.columns[variable])
             .max_by(|a, b| width(a).total_cmp(&width(b)));
         if let Some(truth) = widest {
+            // Beside a named curve, the draws' own needs a name too.
+            for mark in 0..figure.panels[panel].marks.len() {
+                if figure.panels[panel].marks[mark].key.is_none() {
+                    figure.panels[panel].marks[mark].key = figure.legend_entry("draws".to_owned());
+                }
+            }
             let key = figure.legend_entry("true density".to_owned());
             let style = Style { colour: None, dashed: true, faint: false };
             figure.panels[panel].marks.push(Mark { shape: Shape::Line(truth.curve.clone()), style, key });

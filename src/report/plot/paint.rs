@@ -174,10 +174,16 @@ fn colour_of(style: Style) -> RGBColor {
     style.colour.map_or(INK, |index| PALETTE[index % PALETTE.len()])
 }
 
-/// From pale to dark blue as `level` goes from 0 to 1.
+/// From pale yellow through teal to dark blue as `level` goes from 0 to 1. White means no value.
 pub fn shade(level: f64) -> RGBColor {
-    let blend = |pale: f64, dark: f64| (pale + level.clamp(0.0, 1.0) * (dark - pale)) as u8;
-    RGBColor(blend(240.0, 4.0), blend(246.0, 56.0), blend(252.0, 118.0))
+    const STOPS: [[f64; 3]; 3] = [[250.0, 240.0, 170.0], [65.0, 175.0, 190.0], [12.0, 35.0, 105.0]];
+    let along = 2.0 * level.clamp(0.0, 1.0);
+    let first = usize::from(along > 1.0);
+    let blend = |part: usize| {
+        let (from, to) = (STOPS[first][part], STOPS[first + 1][part]);
+        (from + (along - first as f64) * (to - from)) as u8
+    };
+    RGBColor(blend(0), blend(1), blend(2))
 }
 
 fn stroke(canvas: &mut Canvas<'_>, line: &[Point], style: Style) {

@@ -75,7 +75,7 @@ pub fn kernel_density(sorted: &[f64], (low, high): (f64, f64)) -> Vec<Point> {
     let (low, high) = (low.max(least), high.min(most));
     // Separated modes inflate the spread, so the bandwidth is also held to a share of the range.
     let bandwidth = (0.9 * spread * (sorted.len() as f64).powf(-0.2))
-        .min((high - low) * (sorted.len() as f64).powf(-0.2) / 12.0);
+        .min((high - low) * (sorted.len() as f64).powf(-0.2) / 8.0);
     if !(bandwidth > 0.0 && bandwidth.is_finite()) {
         return Vec::new();
     }

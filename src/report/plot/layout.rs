@@ -248,7 +248,9 @@ impl<'a> Layout<'a> {
             canvas.text("no values to show", centre, label_font);
         }
         let is_on_bars = panel.marks.iter().any(|mark| matches!(mark.shape, Shape::Bars { .. }));
-        panel.marks.iter().for_each(|mark| view.paint(canvas, mark, is_on_bars));
+        let (words, others): (Vec<&Mark>, Vec<&Mark>) =
+            panel.marks.iter().partition(|mark| matches!(mark.shape, Shape::Words(_)));
+        others.into_iter().chain(words).for_each(|mark| view.paint(canvas, mark, is_on_bars));
     }
 
     fn paint_axes(&self, canvas: &mut Canvas<'_>, index: usize, view: &Viewport<'_>) {

@@ -132,7 +132,7 @@ impl Viewport<'_> {
                         canvas.rectangle(
                             (place.0 - half, place.1 - 8.0),
                             (place.0 + half, place.1 + 8.0),
-                            WHITE.mix(0.92),
+                            WHITE.into(),
                         );
                         canvas.text(word, place, Font { colour, ..Font::new(12.0, Anchor::Middle) });
                     }

@@ -47,6 +47,12 @@ fn methods(criterion: &mut Criterion) {
     let wide = "family = 'correlated-normal'\ndimension = 50\ncorrelation = 0.7";
     for (label, target, method) in [
         ("rats-gibbs-4x25000", RATS, "name = 'mcmc'\nsampler = 'gibbs'\ndraws = 25000"),
+        (
+            "rats-gibbs-4x25000-overall",
+            RATS,
+            "name = 'mcmc'\nsampler = 'gibbs'\ndraws = 25000\nreport = 'overall'",
+        ),
+        ("rats-gibbs-4x25000-none", RATS, "name = 'mcmc'\nsampler = 'gibbs'\ndraws = 25000\nreport = 'none'"),
         ("diagnosed-4x10000x50", wide, "name = 'mcmc'\nsampler = 'gibbs'\ndraws = 10000"),
         ("importance-10000", RATS, "name = 'importance-moments'"),
         ("resampling-10000", RATS, "name = 'importance-resampling'"),

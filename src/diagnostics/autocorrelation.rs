@@ -3,7 +3,7 @@
 use rustfft::FftPlanner;
 use rustfft::num_complex::Complex;
 
-use crate::numerics::moments::mean;
+use crate::numerics::vector::{dot, sum};
 
 /// A transform costs about as much as this many lags, and most chains need far fewer.
 const DIRECT_LAGS: usize = 64;
@@ -20,7 +20,7 @@ impl Autocovariance {
     /// `chains` must be of one length, which is not zero.
     pub fn new(chains: &[&[f64]]) -> Self {
         let length = chains[0].len();
-        let means: Vec<f64> = chains.iter().map(|chain| mean(chain)).collect();
+        let means: Vec<f64> = chains.iter().map(|chain| sum(chain) / length as f64).collect();
         let mut centred = Vec::with_capacity(length * chains.len());
         for (chain, centre) in chains.iter().zip(&means) {
             centred.extend(chain.iter().map(|value| value - centre));
@@ -35,21 +35,11 @@ impl Autocovariance {
     pub fn at(&mut self, lag: usize) -> f64 {
         if lag < DIRECT_LAGS {
             let chains = self.centred.chunks_exact(self.length);
-            let sum: f64 = chains.map(|chain| dot(&chain[..self.length - lag], &chain[lag..])).sum();
-            return sum / self.centred.len() as f64;
+            let total: f64 = chains.map(|chain| dot(&chain[..self.length - lag], &chain[lag..])).sum();
+            return total / self.centred.len() as f64;
         }
         self.transformed.get_or_insert_with(|| transform(&self.centred, self.length))[lag]
     }
-}
-
-/// Eight running sums, so that the loop vectorises.
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((a_blocks, a_rest), (b_blocks, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
-    let mut sums = [0.0; 8];
-    for (a, b) in a_blocks.iter().zip(b_blocks) {
-        sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
-    }
-    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
 }
 
 /// Every lag. Two chains share a transform as its real and imaginary parts: their cross terms are

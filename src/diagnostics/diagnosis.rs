@@ -5,10 +5,10 @@ use rayon::prelude::*;
 
 use super::ess::{SHORTEST_CHAIN, effective_size, halves, mean_with_error, sd_with_error};
 use super::intervals::effective_size_below;
-use super::ranks::{NormalScores, Order};
+use super::ranks::{NormalScores, Order, extremes};
 use super::rhat::split_rhat;
 use crate::numerics::Draws;
-use crate::numerics::moments::{mean, sorted, sorted_quantile, variance};
+use crate::numerics::moments::{mean, sorted_quantile, variance};
 use crate::output::{Estimate, Status};
 
 const CONSTANT: &str = "it is constant";
@@ -36,9 +36,49 @@ pub struct Diagnosis {
 
 /// The diagnosis of each variable, in order.
 pub fn diagnose_all(draws: &Draws) -> Vec<Diagnosis> {
+    for_each_variable(draws, Diagnosis::with_scores)
+}
+
+/// Each variable's R-hat and bulk effective size alone, at about half the cost of a diagnosis.
+pub fn mixing_of_all(draws: &Draws) -> Vec<(Option<f64>, Option<f64>)> {
+    for_each_variable(draws, |values, chains, scores| match obstacle(values, chains) {
+        Some(_) => (None, None),
+        None => {
+            let ranked = Ranked::new(values, chains, scores);
+            (ranked.rhat, ranked.ess_bulk)
+        }
+    })
+}
+
+fn for_each_variable<T: Send>(draws: &Draws, judge: fn(&[f64], usize, &NormalScores) -> T) -> Vec<T> {
     let scores = NormalScores::new(draws.chain_length() / 2 * 2 * draws.chains());
-    let diagnose = |variable| Diagnosis::with_scores(&draws.column(variable), draws.chains(), &scores);
-    (0..draws.variables().len()).into_par_iter().map(diagnose).collect()
+    let of_variable = |variable| judge(&draws.column(variable), draws.chains(), &scores);
+    (0..draws.variables().len()).into_par_iter().map(of_variable).collect()
+}
+
+/// What follows from one sort of the draws.
+struct Ranked {
+    rhat: Option<f64>,
+    ess_bulk: Option<f64>,
+    /// The 5% and 95% quantiles.
+    tails: [f64; 2],
+}
+
+impl Ranked {
+    fn new(values: &[f64], chains: usize, scores: &NormalScores) -> Self {
+        // Ranks leave out the middle draw of an odd length; quantiles keep it.
+        let odd = !(values.len() / chains).is_multiple_of(2);
+        let order = if odd { Order::new(&halves(values, chains).concat()) } else { Order::new(values) };
+        let all = odd.then(|| Order::new(values));
+        let quantile = |probability| sorted_quantile(&all.as_ref().unwrap_or(&order).sorted, probability);
+        let bulk = scores.of(&order);
+        let folded = split_rhat(&scores.of(&order.folded(quantile(0.5))), chains);
+        Self {
+            rhat: Some(split_rhat(&bulk, chains).max(folded)).filter(|rhat| !rhat.is_nan()),
+            ess_bulk: effective_size(&bulk, chains),
+            tails: [0.05, 0.95].map(quantile),
+        }
+    }
 }
 
 impl Diagnosis {
@@ -59,20 +99,14 @@ impl Diagnosis {
             let status = Status::Undefined(reason);
             return Self { mean, sd, rhat: None, ess_bulk: None, ess_tail: None, status };
         }
-        // Ranks leave out the middle draw of an odd length; quantiles keep it.
-        let odd = !(values.len() / chains).is_multiple_of(2);
-        let order = if odd { Order::new(&halves(values, chains).concat()) } else { Order::new(values) };
-        let all = odd.then(|| sorted(values));
-        let quantile = |probability| sorted_quantile(all.as_ref().unwrap_or(&order.sorted), probability);
-        let bulk = scores.of(&order);
-        let folded = scores.of(&order.folded(quantile(0.5)));
-        let tail = |probability| effective_size_below(values, chains, quantile(probability));
+        let Ranked { rhat, ess_bulk, tails } = Ranked::new(values, chains, scores);
+        let [lower, upper] = tails.map(|bound| effective_size_below(values, chains, bound));
         let mut diagnosis = Self {
             mean: mean_with_error(values, chains),
             sd: sd_with_error(values, chains),
-            rhat: Some(split_rhat(&bulk, chains).max(split_rhat(&folded, chains))).filter(|r| !r.is_nan()),
-            ess_bulk: effective_size(&bulk, chains),
-            ess_tail: tail(0.05).zip(tail(0.95)).map(|(low, high)| low.min(high)),
+            rhat,
+            ess_bulk,
+            ess_tail: lower.zip(upper).map(|(lower, upper)| lower.min(upper)),
             status: Status::Ok,
         };
         let faults = diagnosis.faults(values, chains);
@@ -117,9 +151,7 @@ fn obstacle(values: &[f64], chains: usize) -> Option<String> {
     if length < SHORTEST_CHAIN {
         return Some(format!("a chain needs at least {SHORTEST_CHAIN} draws"));
     }
-    let (low, high) = values.iter().fold((values[0], values[0]), |(low, high), &value| {
-        (if value < low { value } else { low }, if value > high { value } else { high })
-    });
+    let (low, high) = extremes(values);
     if low == high {
         return Some(CONSTANT.to_owned());
     }

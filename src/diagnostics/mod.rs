@@ -11,7 +11,7 @@ mod ranks;
 mod rhat;
 
 pub use autocorrelation::autocorrelation;
-pub use diagnosis::{Diagnosis, diagnose_all};
+pub use diagnosis::{Diagnosis, diagnose_all, mixing_of_all};
 pub use ess::{batch_means_error, effective_size, mean_with_error};
 pub use intervals::{interval_ratios, quantile_with_error, shortest_interval};
 pub use pareto::pareto_k;

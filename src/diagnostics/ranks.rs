@@ -9,23 +9,38 @@ pub(super) struct Order {
 }
 
 impl Order {
-    /// Sorts single words that hold a value's leading bits above its place, which is several times
-    /// faster than sorting pairs, and then orders the few runs that those bits leave tied.
+    /// A radix sort on each value's position within their range, which leaves only near neighbours
+    /// to be compared. It is several times faster than comparing throughout.
     pub fn new(values: &[f64]) -> Self {
-        let mask = (values.len() as u64).next_power_of_two() - 1;
-        let word = |(value, place): (&f64, u64)| {
-            let bits = value.to_bits();
-            let ascending = if value.is_sign_negative() { !bits } else { bits | 1 << 63 };
-            ascending & !mask | place
-        };
-        let mut words: Vec<u64> = values.iter().zip(0..).map(word).collect();
-        words.sort_unstable();
-        let value = |word: &u64| values[(word & mask) as usize];
-        for run in words.chunk_by_mut(|a, b| a ^ b <= mask).filter(|run| run.len() > 1) {
+        const DIGIT: u32 = 11;
+        let (low, high) = extremes(values);
+        // Zero if the range is too wide or too narrow to divide by; all is then left to comparison.
+        let scale = Some(f64::from((1 << (2 * DIGIT)) - 1) / (high - low))
+            .filter(|scale| scale.is_finite())
+            .unwrap_or(0.0);
+        let keyed = |(value, place): (&f64, u32)| (((value - low) * scale) as u32, place);
+        let mut entries: Vec<(u32, u32)> = values.iter().zip(0..).map(keyed).collect();
+        let mut spare = entries.clone();
+        for shift in [0, DIGIT] {
+            let digit = |key: u32| (key >> shift) as usize % (1 << DIGIT);
+            let mut next = [0u32; 1 << DIGIT];
+            entries.iter().for_each(|entry| next[digit(entry.0)] += 1);
+            next.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
+            for entry in &entries {
+                let slot = &mut next[digit(entry.0)];
+                spare[*slot as usize] = *entry;
+                *slot += 1;
+            }
+            std::mem::swap(&mut entries, &mut spare);
+        }
+        let value = |entry: &(u32, u32)| values[entry.1 as usize];
+        for run in entries.chunk_by_mut(|a, b| a.0 == b.0).filter(|run| run.len() > 1) {
             run.sort_unstable_by(|a, b| value(a).total_cmp(&value(b)));
         }
-        let places = words.iter().map(|word| (word & mask) as u32).collect();
-        Self { sorted: words.iter().map(value).collect(), places }
+        Self {
+            sorted: entries.iter().map(value).collect(),
+            places: entries.iter().map(|entry| entry.1).collect(),
+        }
     }
 
     /// The order of the distances from `centre`, by merging the two sides.
@@ -47,13 +62,27 @@ impl Order {
     /// In each value's place, `score` of the first and last positions of the values equal to it.
     fn scatter(&self, score: impl Fn(usize, usize) -> f64) -> Vec<f64> {
         let (mut scores, mut first) = (vec![0.0; self.places.len()], 0);
-        for ties in self.sorted.chunk_by(|a, b| a == b) {
-            let shared = score(first, first + ties.len() - 1);
-            self.places[first..][..ties.len()].iter().for_each(|&place| scores[place as usize] = shared);
-            first += ties.len();
+        for (last, value) in self.sorted.iter().enumerate() {
+            if self.sorted.get(last + 1) == Some(value) {
+                continue;
+            }
+            let shared = score(first, last);
+            scores[self.places[last] as usize] = shared;
+            while first < last {
+                scores[self.places[first] as usize] = shared;
+                first += 1;
+            }
+            first = last + 1;
         }
         scores
     }
+}
+
+/// The least and the greatest value.
+pub(super) fn extremes(values: &[f64]) -> (f64, f64) {
+    values.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &value| {
+        (if value < low { value } else { low }, if value > high { value } else { high })
+    })
 }
 
 /// Ranks from 1. Equal values share the average of their ranks.
@@ -101,7 +130,7 @@ mod tests {
             parts in prop::collection::vec((-3..3, 0..4), 0..60),
             centre in -4.0..4.0,
         ) {
-            // Neighbours differ in their last bits only, which the packed sort cannot see.
+            // Neighbours differ in their last bits only, which the radix sort cannot see.
             let values: Vec<f64> =
                 parts.iter().map(|&(whole, bits)| f64::from(whole) + f64::from(bits) * 1e-15).collect();
             for (value, rank) in values.iter().zip(average_ranks(&values)) {

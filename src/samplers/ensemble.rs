@@ -38,6 +38,8 @@ pub struct Run {
 impl Ensemble<'_> {
     /// Enough batches to give the acceptance rate an error, each long beside the chain's memory.
     const BATCHES: usize = 20;
+    /// The most that a dispersed start lowers the log density, for each coordinate: 100 normal deviates.
+    const DEEPEST_START: f64 = 5000.0;
 
     /// Runs each chain on its own stream of `key`, with its own kernel.
     pub fn run<'k>(
@@ -88,12 +90,15 @@ impl Ensemble<'_> {
             }
             Starts::Dispersed(spread) => {
                 let centre = density.start();
-                // Closer and closer to the centre, until the density is positive.
+                // Closer and closer to the centre, until the density is positive and the way back is not
+                // the whole of warm-up, as it can be where a coordinate's scale is tiny.
+                let least = density.log_density(&centre) - Self::DEEPEST_START * dimension as f64;
                 for halvings in 0..60 {
                     let reach = spread * 0.5f64.powi(halvings);
                     let point: Vec<f64> =
                         centre.iter().map(|x| x + reach * (2.0 * stream.uniform() - 1.0)).collect();
-                    if density.log_density(&point).is_finite() {
+                    let log_density = density.log_density(&point);
+                    if log_density.is_finite() && log_density >= least {
                         return Ok(point);
                     }
                 }

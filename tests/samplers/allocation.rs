@@ -35,7 +35,7 @@ static ALLOCATOR: Counting = Counting;
 fn no_step_allocates() {
     const WARMUP: usize = 100;
     let (catalog, mut stream) = (Catalog::builtin(), StreamKey::from_seed(1).stream(0));
-    for sampler in SAMPLERS {
+    for sampler in &*SAMPLERS {
         let choice = catalog.sampler(&format!("name = 'cycle'\nkernels = [{{ {sampler} }}]")).unwrap();
         for family in FAMILIES {
             let (target, at_first) = (target(family), ALLOCATIONS.get());

@@ -9,29 +9,39 @@ use bayesbench::{
 
 use crate::{TOLERANCE, errors, lines, target, z_score};
 
-/// The settings of every sampler, with each variant that takes another path through its code.
-pub const SAMPLERS: &[&str] = &[
-    "name = 'auto'",
-    "name = 'exact'",
-    "name = 'inversion'",
-    "name = 'rejection'",
-    "name = 'gibbs'",
-    "name = 'random-walk'",
+/// Every sampler in the catalog, so that a new one is tested without being named here.
+pub static SAMPLERS: LazyLock<Vec<String>> = LazyLock::new(|| {
+    let listing = assert_cmd::cargo::cargo_bin_cmd!("bayesbench").arg("list").output().unwrap().stdout;
+    let listing = String::from_utf8(listing).unwrap();
+    let section = listing.lines().skip_while(|line| !line.starts_with("Samplers")).skip(1);
+    let listed =
+        section.map_while(|line| line.split_whitespace().next()).map(|name| format!("name = '{name}'"));
+    let needs_keys = |plain: &String| Catalog::builtin().sampler(plain).is_err();
+    let (keyed, plain): (Vec<String>, Vec<String>) = listed.partition(needs_keys);
+    assert!(plain.iter().any(|sampler| sampler.contains("nuts")), "{listing}");
+    for sampler in keyed {
+        assert!(VARIANTS.iter().any(|variant| variant.starts_with(&sampler)), "{sampler} needs a variant");
+    }
+    plain.into_iter().chain(VARIANTS.iter().map(|&variant| variant.to_owned())).collect()
+});
+
+/// Settings that take another path through a sampler's code.
+const VARIANTS: &[&str] = &[
     "name = 'random-walk', scale = 0.7",
     "name = 'random-walk', proposal = 't', tuning = 'pilot'",
     "name = 'random-walk', proposal = 'uniform', update = 'single-site'",
-    "name = 'independence'",
     "name = 'independence', proposal = 't(3, 0, 2)'",
-    "name = 'slice'",
     "name = 'slice', width = 0.3",
-    "name = 'mala'",
     "name = 'mala', step_size = 0.5",
-    "name = 'nuts'",
     "name = 'nuts', metric = 'diagonal', acceptance = 0.6",
     "name = 'nuts', step_size = 0.2, max_depth = 2",
-    "name = 'cycle', kernels = [{ name = 'slice', coordinates = '1' }, 'nuts', 'random-walk']",
+    "name = 'cycle', kernels = [{ name = 'slice', coordinates = '1' }, 'mala', 'random-walk']",
     "name = 'mixture', kernels = ['independence', 'random-walk', 'nuts'], weights = '1, 2, 1'",
 ];
+
+/// With `TABLE_PRIORS`, for the samplers that apply to log-linear models alone.
+const TABLE: &str = "family = 'log-linear'; model = 'AB+BC'; levels = '2x2x2'; parameters = 'cells'";
+const TABLE_PRIORS: [&str; 2] = ["dirichlet:1", "jeffreys"];
 
 const TARGETS: [&str; 3] = [
     "family = 'distribution'; distribution = 'beta(2, 5)'",
@@ -50,6 +60,23 @@ static MODELS: LazyLock<[Vec<Case>; 2]> = LazyLock::new(|| {
     let mut stream = StreamKey::from_seed(1).child("joint").stream(0);
     [normal_case, poisson_case].map(|case| (0..2000).map(|_| case(&mut stream)).collect())
 });
+
+static TABLES: LazyLock<[Vec<Case>; 2]> = LazyLock::new(|| {
+    let mut stream = StreamKey::from_seed(1).child("tables").stream(0);
+    TABLE_PRIORS.map(|prior| (0..1000).map(|_| table_case(prior, &mut stream)).collect())
+});
+
+fn table_case(prior: &str, stream: &mut Stream) -> Case {
+    let empty = target(&format!("{TABLE}; prior = '{prior}'"));
+    let mut density = empty.density().unwrap();
+    let (mut state, mut cells, mut counts) = (State::new(density.start()), [0.0; 8], [0; 8]);
+    empty.exact_kernel().unwrap().step(&mut *density, &mut state, stream).unwrap();
+    density.report(state.position(), &mut cells);
+    (0..10).for_each(|_| counts[stream.categorical(&cells)] += 1);
+    let counts = counts.map(|count| count.to_string()).join(",");
+    let posterior = target(&format!("{TABLE}; prior = '{prior}'; counts = '{counts}'"));
+    Case { posterior, coordinates: state.position().to_vec() }
+}
 
 fn normal_case(stream: &mut Stream) -> Case {
     let sd = (5.0 / stream.gamma(6.0)).sqrt();
@@ -74,12 +101,17 @@ fn poisson_case(stream: &mut Stream) -> Case {
 fn moment_error(catalog: &Catalog, sampler: &str) -> f64 {
     let method = format!("name = 'mcmc'; draws = 4000; report = 'moments'; sampler = {{ {sampler} }}");
     let method = catalog.method(&lines(&method)).unwrap();
-    let of_target = |toml| {
+    let of_target = |toml: &str| {
         let target = target(toml);
         let output = applicable(method.run(&*target, StreamKey::from_seed(1)), sampler)?;
         Some(errors(&*target, &output).into_iter().map(|(_, error)| error))
     };
-    worst(TARGETS.into_iter().filter_map(of_target).flatten())
+    let tables =
+        TABLE_PRIORS.map(|prior| format!("{TABLE}; prior = '{prior}'; counts = '3, 0, 1, 4, 2, 2, 0, 5'"));
+    let general = worst(TARGETS.into_iter().filter_map(of_target).flatten());
+    general
+        .or_else(|| worst(tables.iter().filter_map(|table| of_target(table)).flatten()))
+        .unwrap_or(f64::NAN)
 }
 
 /// Steps must leave the joint distribution of parameter and data as it was, so the change in any
@@ -102,11 +134,12 @@ fn joint_error(catalog: &Catalog, sampler: &str) -> f64 {
         let (before, after) = (functions(&case.coordinates), functions(state.position()));
         Ok(std::array::from_fn(|i| after[i] - before[i]))
     };
-    let of_model = |cases: &Vec<Case>| {
+    let mut of_model = |cases: &Vec<Case>| {
         let changes: Vec<[f64; 4]> = applicable(cases.iter().map(&mut changes).collect(), sampler)?;
         Some([0, 1, 2, 3].map(|i| z_score(&changes.iter().map(|change| change[i]).collect::<Vec<_>>(), 0.0)))
     };
-    worst(MODELS.iter().filter_map(of_model).flatten())
+    let general = worst(MODELS.iter().filter_map(&mut of_model).flatten());
+    general.or_else(|| worst(TABLES.iter().filter_map(of_model).flatten())).unwrap_or(f64::NAN)
 }
 
 fn applicable<T>(result: Result<T>, sampler: &str) -> Option<T> {
@@ -116,14 +149,14 @@ fn applicable<T>(result: Result<T>, sampler: &str) -> Option<T> {
     }
 }
 
-/// NaN if there are none or any is NaN, so that a sampler cannot pass by never running or moving.
-fn worst(errors: impl Iterator<Item = f64>) -> f64 {
-    errors.map(f64::abs).max_by(f64::total_cmp).unwrap_or(f64::NAN)
+/// NaN if any is, so that a sampler cannot pass by never moving.
+fn worst(errors: impl Iterator<Item = f64>) -> Option<f64> {
+    errors.map(f64::abs).max_by(f64::total_cmp)
 }
 
 #[test]
 fn every_sampler_finds_known_moments() {
-    for sampler in SAMPLERS {
+    for sampler in &*SAMPLERS {
         let error = moment_error(&Catalog::builtin(), sampler);
         assert!(error < TOLERANCE, "{sampler}: {error:.1} standard errors");
     }
@@ -131,7 +164,7 @@ fn every_sampler_finds_known_moments() {
 
 #[test]
 fn every_sampler_keeps_the_joint_distribution() {
-    for sampler in SAMPLERS {
+    for sampler in &*SAMPLERS {
         let error = joint_error(&Catalog::builtin(), sampler);
         assert!(error < TOLERANCE, "{sampler}: {error:.1} standard errors");
     }

@@ -244,3 +244,19 @@ fn more_coefficients_than_rows_and_text_predictors_are_fine() {
         assert_true_to_target(&*target, &run(&*target, "name = 'mcmc'; sampler = 'nuts'"), "nuts");
     }
 }
+
+#[test]
+fn predictors_keep_the_order_in_which_they_are_listed() {
+    let variables = |keys: &str| {
+        let doses = target(&format!(
+            "family = 'poisson-regression'; data = 'builtin:simulated-doses'; response = 'Tumours'; {keys}"
+        ));
+        doses.density().unwrap().variables().join(" ")
+    };
+    assert_eq!(variables("predictors = 'weeks, dose'"), "intercept weeks dose");
+    assert_eq!(variables("exposure = 'weeks'"), "intercept dose animals deaths");
+    assert!(
+        variables("predictors = 'deaths'; categorical = 'deaths'")
+            .starts_with("intercept deaths[2] deaths[4]")
+    );
+}

@@ -24,7 +24,7 @@ static AUTO: Sampler = Sampler::new(
         own.or_else(|| Some(target.gibbs_kernel()).filter(applies)).unwrap_or_else(|| {
             let dimension = target.density()?.dimension();
             let dense = dimension <= MOST_DENSE;
-            let settings = NutsSettings { step_size: None, acceptance: 0.8, max_depth: 10, dense };
+            let settings = NutsSettings { step_size: None, acceptance: 0.9, max_depth: 10, dense };
             Ok(Box::new(Nuts::new(dimension, settings)))
         })
     },
@@ -52,7 +52,7 @@ static NUTS: Sampler = Sampler::new(
         .params(&[
             Param::real("acceptance", "The mean acceptance probability that tuning aims at")
                 .range(0.05, 0.999)
-                .default("0.8"),
+                .default("0.9"),
             Param::count("max_depth", "The most doublings of a trajectory").range(1.0, 20.0).default("10"),
             Param::choice("metric", "`auto` is dense up to 32 coordinates", &["auto", "diagonal", "dense"])
                 .default("auto"),

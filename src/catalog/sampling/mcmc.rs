@@ -13,13 +13,13 @@ use crate::samplers::{Ensemble, Run, Schedule, Starts, Step};
 pub(super) static MCMC: Method = Method::new(
     About::new("mcmc", "Runs chains of a sampler, and reports moments and diagnostics with their errors.")
         .details(
-            "Always reports `acceptance`, `max_rhat`, `min_ess_bulk` and, if the sampler evaluates the \
-             density or its gradient, `ess_per_evaluation` (after warm-up); `divergences` if there are any. \
-             `report` adds, for each variable and each level to the one before: `moments`, `mean` and `sd`; \
-             `diagnostics`, `rhat`, `ess_bulk` and `ess_tail`; `intervals`, `median`, the 95% limits \
-             `lower`, `upper`, `hpd_lower` and `hpd_upper`, and `batch_means_error`; `full`, the lag-1 \
-             `autocorrelation` and the series `bgr` (`variable`, `iteration`, `pooled`, `within`, `ratio`: \
-             widths of 80% intervals, after Brooks and Gelman).\n\n\
+            "Always reports `acceptance`, and `divergences` if there are any. Each level of `report` adds to \
+             the one before: `none`, nothing, for draws that are only saved or plotted; `overall`, `max_rhat`, \
+             `min_ess_bulk` and `ess_per_evaluation` of the density or its gradient after warm-up; `moments`, \
+             each variable's `mean` and `sd`; `diagnostics`, its `rhat`, `ess_bulk` and `ess_tail`; `intervals`, \
+             its `median`, the 95% limits `lower`, `upper`, `hpd_lower` and `hpd_upper`, and `batch_means_error`; \
+             `full`, its lag-1 `autocorrelation` and the series `bgr` (`variable`, `iteration`, `pooled`, \
+             `within`, `ratio`: widths of 80% intervals, after Brooks and Gelman).\n\n\
              An estimate is unreliable if R-hat passes 1.01, an effective size is under 100 a chain (400 at \
              most), a chain is stuck or a trajectory diverged. No diagnostic sees a mode that no chain found.",
         )
@@ -44,7 +44,7 @@ pub(super) static MCMC: Method = Method::new(
     run,
 );
 
-const REPORTS: &[&str] = &["overall", "moments", "diagnostics", "intervals", "full"];
+const REPORTS: &[&str] = &["none", "overall", "moments", "diagnostics", "intervals", "full"];
 
 fn run(job: &Job<'_>) -> Result<Output> {
     let (settings, mut density) = (job.settings(), job.target().density()?);
@@ -70,6 +70,7 @@ fn run(job: &Job<'_>) -> Result<Output> {
         count => Status::Unreliable(format!("{count} of the trajectories diverged")),
     };
     let detail = match settings.text("report") {
+        "none" => Detail::Nothing,
         "overall" => Detail::Overall,
         "moments" => Detail::Moments,
         "diagnostics" => Detail::Diagnostics,

@@ -4,7 +4,7 @@ use nalgebra::DMatrix;
 
 use super::inputs::{COLUMN, DATA, VALUES, checked_column, names, observations, one_each, prior};
 use crate::catalog::{About, Catalog, Family, Param, Settings};
-use crate::data::Sheet;
+use crate::data::{Sheet, Variables, find_name};
 use crate::error::{Error, Result};
 use crate::models::Truth;
 use crate::models::standard::design::{CoefficientPrior, Design, Scaling};
@@ -28,6 +28,7 @@ const FILE: Param = Param::file("data", "A file with a row for each observation"
 const RESPONSE: Param = Param::text("response", "The column to explain");
 const PREDICTORS: Param =
     Param::text("predictors", "Columns, with commas between; all the others by default").optional();
+const CATEGORICAL: Param = Param::text("categorical", "Predictors whose numbers are labels").optional();
 const SCALING: Param =
     Param::choice("scaling", "What is done to numeric predictors", &["none", "centre", "standardise"])
         .default("none");
@@ -76,6 +77,7 @@ static LINEAR: Family = Family::new(
             FILE,
             RESPONSE,
             PREDICTORS,
+            CATEGORICAL,
             SCALING,
             Param::reals("units", "What each predictor, or all, is then divided by")
                 .range(1e-100, 1e100)
@@ -89,7 +91,7 @@ static LINEAR: Family = Family::new(
     |settings| {
         let sheet = Sheet::read(settings.file("data"))?;
         let response = checked_column(&sheet, settings.text("response"), |_| ANY_NUMBER)?;
-        let mut design = design(settings, &sheet, response.len(), None)?;
+        let mut design = design(settings, None)?;
         if design.names.iter().any(|name| name == "sigma2") {
             return Err(Error::setting(
                 "predictors",
@@ -112,6 +114,7 @@ static LOGISTIC: Family = Family::new(
             RESPONSE,
             Param::text("trials", "The column of trials, if the response is not 0 or 1").optional(),
             PREDICTORS,
+            CATEGORICAL,
             SCALING,
             PRIOR_MEAN,
             PRIOR_VARIANCE,
@@ -127,6 +130,7 @@ static POISSON: Family = Family::new(
             RESPONSE,
             Param::text("exposure", "The column by which each mean is multiplied").optional(),
             PREDICTORS,
+            CATEGORICAL,
             SCALING,
             PRIOR_MEAN,
             PRIOR_VARIANCE,
@@ -135,23 +139,29 @@ static POISSON: Family = Family::new(
 );
 
 /// `sizes` is a column that is neither response nor predictor.
-fn design(settings: &Settings, sheet: &Sheet, rows: usize, sizes: Option<&str>) -> Result<Design> {
-    let response = settings.text("response");
-    let predictors = if settings.has("predictors") {
-        names(settings.text("predictors"))
-    } else {
-        let columns = sheet.headers().iter().map(String::as_str);
-        columns.filter(|&column| column != response && Some(column) != sizes).collect()
-    };
-    if predictors.contains(&response) {
-        return Err(Error::setting("predictors", format!("`{response}` is the response")));
+fn design(settings: &Settings, sizes: Option<&str>) -> Result<Design> {
+    let listed = |key| settings.has(key).then(|| names(settings.text(key)));
+    let (wanted, categorical) = (listed("predictors"), listed("categorical").unwrap_or_default());
+    let Variables { response, mut predictors, .. } = Variables::read(
+        settings.file("data"),
+        settings.text("response"),
+        wanted.as_deref().unwrap_or_default(),
+        &categorical,
+    )?;
+    match wanted {
+        // The priors follow the order of the list, which need not be the file's.
+        Some(wanted) => {
+            predictors.retain(|_| !wanted.is_empty());
+            predictors.sort_by_key(|(name, _)| find_name(name, &wanted));
+        }
+        None => predictors.retain(|(name, _)| find_name(name, sizes.as_slice()).is_none()),
     }
     let scaling = match settings.text("scaling") {
         "centre" => Scaling::Centre,
         "standardise" => Scaling::Standardise,
         _ => Scaling::None,
     };
-    Design::read(sheet, rows, &predictors, scaling)
+    Design::new(response.len(), predictors, scaling)
 }
 
 fn coefficient_prior(settings: &Settings, design: &Design) -> Result<CoefficientPrior> {
@@ -188,7 +198,7 @@ fn generalised(settings: &Settings, size_key: &str, sized: fn(f64) -> Observatio
     let sizes = size_column.map(|column| sizes(&sheet, column, sized)).transpose()?;
     let of_row = |row: usize| sized(sizes.as_ref().map_or(1.0, |sizes| sizes[row]));
     let response = checked_column(&sheet, settings.text("response"), of_row)?;
-    let design = design(settings, &sheet, response.len(), size_column)?;
+    let design = design(settings, size_column)?;
     let prior = coefficient_prior(settings, &design)?;
     let rows = response.into_iter().enumerate().map(|(row, y)| (y, of_row(row))).collect();
     Ok(Standard::boxed(GeneralisedLinear::new(design, rows, prior)))

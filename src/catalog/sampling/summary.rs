@@ -1,7 +1,7 @@
 //! Turns draws into estimates: what every method that samples reports.
 
 use crate::diagnostics::{
-    Diagnosis, batch_means_error, diagnose_all, quantile_with_error, shortest_interval,
+    Diagnosis, batch_means_error, diagnose_all, mixing_of_all, quantile_with_error, shortest_interval,
 };
 use crate::numerics::Draws;
 use crate::numerics::moments::sorted;
@@ -10,6 +10,7 @@ use crate::output::{Estimate, Output, Status};
 /// How much is said of each variable.
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
 pub(super) enum Detail {
+    Nothing,
     Overall,
     Moments,
     Diagnostics,
@@ -25,7 +26,7 @@ pub(crate) fn report_draws(draws: Draws) -> Output {
 /// `independent` draws are exact, so diagnostics cast no doubt on them. `doubt` is the sampler's own.
 pub(super) fn summarise(draws: Draws, detail: Detail, independent: bool, doubt: &Status) -> Output {
     let mut output = Output::default();
-    let diagnoses = diagnose_all(&draws);
+    let diagnoses = if detail >= Detail::Moments { diagnose_all(&draws) } else { Vec::new() };
     for (variable, (name, diagnosis)) in draws.variables().iter().zip(&diagnoses).enumerate() {
         let status = match &diagnosis.status {
             Status::Undefined(why) if !diagnosis.mean.value.is_finite() => Status::Undefined(why.clone()),
@@ -34,10 +35,8 @@ pub(super) fn summarise(draws: Draws, detail: Detail, independent: bool, doubt: 
             other => other.clone().worse(doubt.clone()),
         };
         let mut push = |quantity: &str, estimate: Estimate| output.push_element(quantity, name, estimate);
-        if detail >= Detail::Moments {
-            push("mean", diagnosis.mean.clone().with_status(status.clone()));
-            push("sd", diagnosis.sd.clone().with_status(status.clone()));
-        }
+        push("mean", diagnosis.mean.clone().with_status(status.clone()));
+        push("sd", diagnosis.sd.clone().with_status(status.clone()));
         if detail >= Detail::Diagnostics {
             push("rhat", diagnostic(diagnosis.rhat, diagnosis));
             push("ess_bulk", diagnostic(diagnosis.ess_bulk, diagnosis));
@@ -51,12 +50,20 @@ pub(super) fn summarise(draws: Draws, detail: Detail, independent: bool, doubt: 
             push("batch_means_error", diagnostic(batch_means_error(&values, draws.chains()), diagnosis));
         }
     }
-    let worst = |pick: fn(&Diagnosis) -> Option<f64>, worse: fn(f64, f64) -> f64| {
-        let value = diagnoses.iter().filter_map(pick).reduce(worse);
-        diagnostic(value, &diagnoses[0])
+    let mixing = match detail {
+        Detail::Overall => mixing_of_all(&draws),
+        _ => diagnoses.iter().map(|diagnosis| (diagnosis.rhat, diagnosis.ess_bulk)).collect(),
     };
-    output.push("max_rhat", worst(|diagnosis| diagnosis.rhat, f64::max));
-    output.push("min_ess_bulk", worst(|diagnosis| diagnosis.ess_bulk, f64::min));
+    if detail > Detail::Nothing {
+        let or_undefined = |worst: Option<f64>| {
+            worst.map_or_else(
+                || Estimate::undefined("the draws are constant, too few or not finite"),
+                Estimate::approximate,
+            )
+        };
+        output.push("max_rhat", or_undefined(mixing.iter().filter_map(|each| each.0).reduce(f64::max)));
+        output.push("min_ess_bulk", or_undefined(mixing.iter().filter_map(|each| each.1).reduce(f64::min)));
+    }
     output.set_draws(draws);
     output
 }

@@ -2,9 +2,10 @@
 
 use nalgebra::DMatrix;
 
-use crate::data::Sheet;
+use crate::data::Values;
 use crate::error::{Error, Result};
 use crate::numerics::moments::{mean, variance};
+use crate::numerics::special::LN_2PI;
 
 const MOST_COEFFICIENTS: usize = 500;
 const MOST_ENTRIES: usize = 50_000_000;
@@ -26,55 +27,46 @@ pub struct Design {
 }
 
 impl Design {
-    /// A column without any number is a factor, with an indicator for each level after the first
-    /// to appear.
-    pub fn read(sheet: &Sheet, rows: usize, predictors: &[&str], scaling: Scaling) -> Result<Self> {
+    /// A factor has an indicator for each level after its first.
+    pub fn new(rows: usize, predictors: Vec<(String, Values)>, scaling: Scaling) -> Result<Self> {
+        let width =
+            |values: &Values| if let Values::Factor { levels, .. } = values { levels.len() - 1 } else { 1 };
+        let size = 1 + predictors.iter().map(|(_, values)| width(values)).sum::<usize>();
+        if size > MOST_COEFFICIENTS || size * rows > MOST_ENTRIES {
+            let limits = format!("{MOST_COEFFICIENTS} coefficients and {MOST_ENTRIES} entries");
+            return Err(Error::setting(
+                "predictors",
+                format!("{rows} rows of {size} pass the limits of {limits}"),
+            ));
+        }
         let (mut names, mut entries) = (vec!["intercept".to_owned()], vec![1.0; rows]);
-        let mut push = |name: String, column: &mut dyn Iterator<Item = f64>| {
-            if names.contains(&name) {
-                return Err(Error::setting(
-                    "predictors",
-                    format!("two coefficients would be named `{name}`"),
-                ));
-            }
-            if names.len() == MOST_COEFFICIENTS || entries.len() + rows > MOST_ENTRIES {
-                let limits = format!("{MOST_COEFFICIENTS} coefficients or {MOST_ENTRIES} entries");
-                return Err(Error::setting("predictors", format!("`{name}` takes the design past {limits}")));
-            }
-            names.push(name);
-            entries.extend(column);
-            Ok(())
-        };
-        for &predictor in predictors {
-            let texts = sheet.texts(predictor)?;
-            if texts.iter().any(|text| text.parse::<f64>().is_ok()) || sheet.numbers(predictor).is_ok() {
-                let column = rescale(predictor, sheet.numbers(predictor)?, scaling)?;
-                push(predictor.to_owned(), &mut column.into_iter())?;
-                continue;
-            }
-            let mut levels = Vec::new();
-            for (row, &level) in texts.iter().enumerate() {
-                if level.is_empty() || level == "NA" {
-                    return Err(sheet.error_at(row, predictor, "the value is missing"));
+        for (name, values) in predictors {
+            match values {
+                Values::Numbers(column) => {
+                    entries.extend(rescale(&name, &column, scaling)?);
+                    names.push(name);
                 }
-                if !levels.contains(&level) {
-                    levels.push(level);
-                    if levels.len() > 1 {
-                        push(
-                            format!("{predictor}[{level}]"),
-                            &mut texts.iter().map(|text| f64::from(*text == level)),
-                        )?;
+                Values::Factor { levels, codes } => {
+                    for (position, level) in levels.iter().enumerate().skip(1) {
+                        entries.extend(codes.iter().map(|&code| f64::from(usize::from(code) == position)));
+                        names.push(format!("{name}[{level}]"));
                     }
                 }
             }
         }
-        Ok(Self { matrix: DMatrix::from_vec(rows, names.len(), entries), names })
+        if let Some(twice) = (1..size).find(|&i| names[..i].contains(&names[i])) {
+            return Err(Error::setting(
+                "predictors",
+                format!("two coefficients would be named `{}`", names[twice]),
+            ));
+        }
+        Ok(Self { matrix: DMatrix::from_vec(rows, size, entries), names })
     }
 }
 
-fn rescale(name: &str, column: Vec<f64>, scaling: Scaling) -> Result<Vec<f64>> {
-    let centre = if scaling == Scaling::None { 0.0 } else { mean(&column) };
-    let unit = if scaling == Scaling::Standardise { variance(&column).sqrt() } else { 1.0 };
+fn rescale(name: &str, column: &[f64], scaling: Scaling) -> Result<Vec<f64>> {
+    let centre = if scaling == Scaling::None { 0.0 } else { mean(column) };
+    let unit = if scaling == Scaling::Standardise { variance(column).sqrt() } else { 1.0 };
     if scaling == Scaling::Standardise && column.iter().all(|value| *value == column[0]) {
         return Err(Error::setting("scaling", format!("`{name}` is constant, so it cannot be standardised")));
     }
@@ -90,11 +82,7 @@ pub struct CoefficientPrior {
 
 impl CoefficientPrior {
     pub(super) fn log_normaliser(&self) -> f64 {
-        -0.5 * self
-            .variances
-            .iter()
-            .map(|variance| crate::numerics::special::LN_2PI + variance.ln())
-            .sum::<f64>()
+        -0.5 * self.variances.iter().map(|variance| LN_2PI + variance.ln()).sum::<f64>()
     }
 
     /// The sum of squared distances from the means, in standard deviations.

@@ -10,7 +10,7 @@ use super::likelihood::Observation;
 use super::support::{logistic, softplus};
 use crate::numerics::Density;
 use crate::numerics::logspace::normalise;
-use crate::numerics::newton::maximise;
+use crate::numerics::newton::{Mode, maximise};
 
 /// Quadrature gives the truth for this many coefficients at most,
 const MOST_INTEGRATED: usize = 2;
@@ -28,6 +28,7 @@ struct Data {
     prior: CoefficientPrior,
     log_factor: f64,
     log_normaliser: f64,
+    mode: OnceLock<Option<Mode>>,
     integrals: OnceLock<Option<Integrals>>,
 }
 
@@ -65,7 +66,15 @@ impl GeneralisedLinear {
         let factor = |&(y, observation): &(f64, Observation)| observation.log_coefficient(y);
         let (log_factor, log_normaliser) = (rows.iter().map(factor).sum(), prior.log_normaliser());
         let predictor = DVector::zeros(rows.len());
-        let data = Data { design, rows, prior, log_factor, log_normaliser, integrals: OnceLock::new() };
+        let data = Data {
+            design,
+            rows,
+            prior,
+            log_factor,
+            log_normaliser,
+            mode: OnceLock::new(),
+            integrals: OnceLock::new(),
+        };
         Self { data: Arc::new(data), predictor }
     }
 
@@ -77,12 +86,15 @@ impl GeneralisedLinear {
         self.data.log_factor + self.data.rows.iter().zip(self.predictor.as_slice()).map(term).sum::<f64>()
     }
 
+    fn mode(&self) -> Option<&Mode> {
+        self.data.mode.get_or_init(|| maximise(&mut self.clone(), &vec![0.0; self.dimension()]).ok()).as_ref()
+    }
+
     /// The trapezoid rule on axes that the Laplace fit makes round and sinh stretches. The density
     /// is smooth and log-concave, so it converges fast; the answer stands only if two steps agree.
     fn integrate(&mut self) -> Option<Integrals> {
         let size = self.dimension();
-        let start = self.start();
-        let mode = maximise(self, &start).ok()?;
+        let mode = self.mode()?.clone();
         let axes = mode.information_factor.transpose().try_inverse()?;
         let mut at_step = |reach: i32| {
             let (step, side) = (4.5 / f64::from(reach), 2 * reach + 1);
@@ -145,6 +157,10 @@ impl Density for GeneralisedLinear {
             column.copy_from_slice((-design.matrix.tr_mul(&weighted)).as_slice());
             column[j] -= 1.0 / prior.variances[j];
         }
+    }
+
+    fn start(&self) -> Vec<f64> {
+        self.mode().map_or_else(|| vec![0.0; self.dimension()], |mode| mode.position.clone())
     }
 
     fn variables(&self) -> Vec<String> {

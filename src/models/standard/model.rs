@@ -62,7 +62,7 @@ pub struct Standard<M> {
 
 impl<M: Model> Standard<M> {
     pub fn boxed(model: M) -> Box<dyn Truth> {
-        let is_posterior = model.log_likelihood(&model.start()).is_some();
+        let is_posterior = model.log_likelihood(&vec![0.0; model.dimension()]).is_some();
         Box::new(Self { variables: model.variables(), is_posterior, model })
     }
 

@@ -5,6 +5,7 @@ use super::model::{Draw, plotting_grid};
 use super::tabulated::Tabulated;
 use super::{Distribution, Marginal, Model};
 use crate::numerics::Density;
+use crate::numerics::moments::linspace;
 use crate::output::Series;
 
 /// A prior and a likelihood. The coordinate is that of the prior's support.
@@ -147,7 +148,7 @@ impl Model for OneParameter {
         );
         if let Distribution::Beta { over, .. } = self.prior {
             let (low, high) = grid.iter().fold((first, last), |(low, high), &x| (low.min(x), high.max(x)));
-            let whole = crate::numerics::moments::linspace(over.low, over.high, 101);
+            let whole = linspace(over.low, over.high, 101);
             grid.extend(whole.into_iter().filter(|x| !(low..=high).contains(x)));
         }
         grid.sort_by(f64::total_cmp);

@@ -2,7 +2,7 @@
 
 use super::{Kernel, State, Step};
 use crate::error::Result;
-use crate::numerics::{Density, Draws, Stream, checkpoint};
+use crate::numerics::{Density, Stream, checkpoint};
 
 const STEPS_PER_CHECKPOINT: usize = 256;
 
@@ -66,19 +66,4 @@ impl<'a> Chain<'a> {
         }
         self.kernel.step(density, &mut self.state, &mut self.stream)
     }
-}
-
-/// One chain's draws of the unconstrained coordinates, from the density's own start.
-pub fn sample_coordinates(
-    density: &mut dyn Density,
-    kernel: Box<dyn Kernel + '_>,
-    schedule: Schedule,
-    stream: Stream,
-) -> Result<Draws> {
-    let names = (1..=density.dimension()).map(|i| format!("x[{i}]")).collect();
-    let mut draws = Draws::with_capacity(names, 1, schedule.draws)?;
-    let mut chain = Chain::new(kernel, density.start(), stream);
-    chain.warm_up(density, schedule.warmup)?;
-    chain.sample(density, schedule.draws, schedule.thin, |state, _| draws.push(state.position()))?;
-    Ok(draws)
 }

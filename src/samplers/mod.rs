@@ -18,6 +18,6 @@ mod shape;
 pub mod slice;
 pub mod weighted;
 
-pub use chain::{Chain, Schedule, sample_coordinates};
+pub use chain::{Chain, Schedule};
 pub use ensemble::{Ensemble, Run, Starts};
 pub use kernel::{Kernel, State, Step, accept};

@@ -146,6 +146,7 @@ fn design(settings: &Settings, sizes: Option<&str>) -> Result<Design> {
         settings.file("data"),
         settings.text("response"),
         wanted.as_deref().unwrap_or_default(),
+        &[],
         &categorical,
     )?;
     match wanted {

@@ -42,6 +42,11 @@ pub trait Model: Density + Clone + Send + Sync + 'static {
         None
     }
 
+    /// A sweep through the conditionals, unless the model has a faster way.
+    fn gibbs(&self) -> Option<Box<dyn Kernel + '_>> {
+        Some(Box::new(Gibbs::new(self.conditionals()?)))
+    }
+
     /// A model that has one is a posterior: its density is this times a normalised prior.
     fn log_likelihood(&self, _x: &[f64]) -> Option<f64> {
         None
@@ -102,6 +107,10 @@ pub fn plotting_grid(marginal: &dyn Marginal) -> Vec<f64> {
     )
 }
 
+fn no_conditionals() -> Error {
+    Error::not_applicable("the target has no full conditionals to draw from")
+}
+
 impl<M: Model> Target for Standard<M> {
     fn density(&self) -> Result<Box<dyn Density + '_>> {
         Ok(Box::new(self.model.clone()))
@@ -113,12 +122,11 @@ impl<M: Model> Target for Standard<M> {
     }
 
     fn gibbs_kernel(&self) -> Result<Box<dyn Kernel + '_>> {
-        Ok(Box::new(Gibbs::new(self.conditionals()?)))
+        self.model.gibbs().ok_or_else(no_conditionals)
     }
 
     fn conditionals(&self) -> Result<Box<dyn Conditionals + '_>> {
-        let missing = || Error::not_applicable("the target has no full conditionals to draw from");
-        self.model.conditionals().ok_or_else(missing)
+        self.model.conditionals().ok_or_else(no_conditionals)
     }
 
     fn log_likelihood(&self, x: &[f64]) -> Result<f64> {

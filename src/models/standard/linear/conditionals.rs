@@ -3,30 +3,41 @@
 use std::ops::Range;
 
 use super::Fit;
+use crate::error::Result;
 use crate::models::standard::{Distribution, Marginal, Support};
 use crate::numerics::special::ln_normal;
-use crate::numerics::{Conditionals, Stream};
+use crate::numerics::{Conditionals, Density, Stream};
+use crate::samplers::{Kernel, State, Step};
 
 impl Fit {
-    /// Draws along each axis, so that no matrix is factorised in the loop.
+    /// Draws along each axis, so that no matrix is factorised in the loop. Returns the squares that
+    /// [`evidence_on_variance`](Self::evidence_on_variance) would find there.
     #[inline]
-    pub(super) fn draw_coefficients(&self, x: &mut [f64], stream: &mut Stream) {
-        let variance = self.variance(x);
-        x.iter_mut().zip(&self.prior.coefficients.means).for_each(|(x, mean)| *x = *mean);
-        for axis in &self.axes {
-            let (mean, spread) = self.along(axis, variance);
-            let distance = mean + spread.sqrt() * stream.normal();
-            x.iter_mut().zip(&axis.direction).for_each(|(x, entry)| *x += distance * entry);
+    pub(super) fn draw_coefficients(&self, x: &mut [f64], variance: f64, stream: &mut Stream) -> f64 {
+        let (mut squares, from_prior) = (self.least_squares, f64::from(self.prior.conjugate));
+        let x = &mut x[..self.size()];
+        for (j, axis) in self.axes.iter().enumerate() {
+            let (z, (mean, spread)) = (stream.normal(), self.along(axis, variance));
+            let distance = mean + spread.sqrt() * z;
+            squares += (axis.reach * distance - axis.target).powi(2) + from_prior * distance * distance;
+            for ((x, entry), mean) in x.iter_mut().zip(&axis.direction).zip(&self.prior.coefficients.means) {
+                *x = distance * entry + if j == 0 { *mean } else { *x };
+            }
         }
+        squares
     }
 }
 
 /// The conditionals under a prior proportional to v^(-shape - 1) exp(-scale / v) on its support.
 pub(super) struct FullConditionals<'a> {
     fit: &'a Fit,
+    /// Of the variance's conditional, which is inverse gamma but for any upper bound.
     shape: f64,
+    /// Of the prior; the conditional adds half of the squares.
     scale: f64,
     support: Support,
+    /// The coordinate and the variance that the last sweep left.
+    last: (f64, f64),
 }
 
 impl<'a> FullConditionals<'a> {
@@ -36,14 +47,34 @@ impl<'a> FullConditionals<'a> {
             Distribution::Beta { a, b: 1.0, over } if over.low == 0.0 && 2.0 * a < fit.count => (-a, 0.0),
             _ => return None,
         };
-        Some(Self { fit, shape, scale, support: fit.prior.variance.support() })
+        let terms = fit.count + if fit.prior.conjugate { fit.size() as f64 } else { 0.0 };
+        let (shape, support) = (shape + 0.5 * terms, fit.prior.variance.support());
+        Some(Self { fit, shape, scale, support, last: (f64::NAN, f64::NAN) })
     }
 
-    /// The shape and scale of the variance's inverse gamma conditional, before it is cut off.
     #[inline]
-    fn variance_given(&self, x: &[f64]) -> (f64, f64) {
-        let (count, squares) = self.fit.evidence_on_variance(x);
-        (self.shape + 0.5 * count, self.scale + 0.5 * squares)
+    fn draw_variance(&self, squares: f64, stream: &mut Stream) -> f64 {
+        let (scale, most) = (self.scale + 0.5 * squares, self.support.high);
+        scale
+            / if most.is_finite() {
+                gamma_above(self.shape, scale / most, stream)
+            } else {
+                stream.gamma(self.shape)
+            }
+    }
+}
+
+/// Both blocks at once, which spares each sweep from waiting on a log, an exp and the residuals.
+impl Kernel for FullConditionals<'_> {
+    fn step(&mut self, _density: &mut dyn Density, state: &mut State, stream: &mut Stream) -> Result<Step> {
+        let (x, size) = (state.position_mut(), self.fit.size());
+        if x[size] != self.last.0 {
+            self.last.1 = self.fit.variance(x);
+        }
+        let variance = self.draw_variance(self.fit.draw_coefficients(x, self.last.1, stream), stream);
+        self.last = (self.support.coordinate(variance), variance);
+        x[size] = self.last.0;
+        Ok(Step::single(true))
     }
 }
 
@@ -54,18 +85,18 @@ impl Conditionals for FullConditionals<'_> {
 
     fn draw(&mut self, block: usize, x: &mut [f64], stream: &mut Stream) {
         if block == 0 {
-            return self.fit.draw_coefficients(x, stream);
+            self.fit.draw_coefficients(x, self.fit.variance(x), stream);
+        } else {
+            let variance = self.draw_variance(self.fit.evidence_on_variance(x).1, stream);
+            x[self.fit.size()] = self.support.coordinate(variance);
         }
-        let (shape, scale) = self.variance_given(x);
-        x[self.fit.size()] =
-            self.support.coordinate(scale / gamma_above(shape, scale / self.support.high, stream));
     }
 
     fn log_conditional(&mut self, block: usize, x: &[f64]) -> f64 {
         let (fit, variance) = (self.fit, self.fit.variance(x));
         if block == 1 {
-            let (shape, scale) = self.variance_given(x);
-            let uncut = Distribution::InverseGamma { shape, scale };
+            let scale = self.scale + 0.5 * fit.evidence_on_variance(x).1;
+            let uncut = Distribution::InverseGamma { shape: self.shape, scale };
             let kept = uncut.tails(self.support.high).0;
             return uncut.ln_pdf(variance) - kept.ln() + self.support.log_jacobian(x[fit.size()]);
         }
@@ -81,9 +112,8 @@ impl Conditionals for FullConditionals<'_> {
 
 /// A Gamma variate with rate 1, given that it exceeds `bound`: by rejection, from the Gamma itself
 /// or, in its tail, from a shifted exponential.
-#[inline]
 fn gamma_above(shape: f64, bound: f64, stream: &mut Stream) -> f64 {
-    let in_the_tail = bound > 0.0 && bound > shape + shape.sqrt();
+    let in_the_tail = bound > shape + shape.sqrt();
     loop {
         if in_the_tail {
             let slack = (shape - 1.0).max(0.0) / bound;

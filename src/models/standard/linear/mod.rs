@@ -189,7 +189,9 @@ impl Density for Linear {
     }
 
     fn report(&mut self, x: &[f64], variables: &mut [f64]) {
-        variables.copy_from_slice(x);
-        variables[self.0.size()] = self.0.variance(x);
+        let (size, variance) = (self.0.size(), self.0.variance(x));
+        for (i, (value, x)) in variables.iter_mut().zip(x).enumerate() {
+            *value = if i == size { variance } else { *x };
+        }
     }
 }

@@ -10,6 +10,7 @@ use crate::models::standard::{Distribution, Marginal, Model};
 use crate::numerics::Conditionals;
 use crate::numerics::special::LN_2PI;
 use crate::output::Series;
+use crate::samplers::Kernel;
 
 /// Nodes lighter than this add nothing to a coefficient's distribution.
 const NEGLIGIBLE: f64 = 1e-18;
@@ -96,11 +97,15 @@ impl Model for Linear {
         let (shape, scale) = self.0.closed_form()?;
         Some(Box::new(move |x, stream| {
             x[self.0.size()] = Distribution::InverseGamma { shape, scale }.draw(stream);
-            self.0.draw_coefficients(x, stream);
+            self.0.draw_coefficients(x, self.0.variance(x), stream);
         }))
     }
 
     fn conditionals(&self) -> Option<Box<dyn Conditionals + '_>> {
+        Some(Box::new(FullConditionals::new(&self.0)?))
+    }
+
+    fn gibbs(&self) -> Option<Box<dyn Kernel + '_>> {
         Some(Box::new(FullConditionals::new(&self.0)?))
     }
 

@@ -8,7 +8,7 @@ use crate::output::Status;
 /// Longer chains are cut into this many blocks, whose means carry the same information.
 const MOST_BLOCKS: usize = 1024;
 /// With fewer effective draws than this, a standard error is itself too uncertain.
-pub(super) const FEWEST_EFFECTIVE: f64 = 30.0;
+const FEWEST_EFFECTIVE: f64 = 30.0;
 
 /// A number for each draw, kept by chain.
 #[derive(Debug, Clone)]

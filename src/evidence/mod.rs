@@ -13,6 +13,7 @@ mod meng_wong;
 mod modes;
 mod proposal;
 mod refine;
+mod sketch;
 mod source;
 mod tempering;
 mod weights;

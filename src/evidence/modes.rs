@@ -16,16 +16,12 @@ const CLIMBING_STEPS: usize = 8;
 const LEAST_SHARE: f64 = 0.005;
 
 /// Doubts chains that never came near some mode. Exact draws miss none.
-pub(super) fn unvisited(
-    source: &mut Source<'_>,
-    proposal: &Proposal,
-    rows: &[f64],
-    log_constant: f64,
-) -> Status {
+pub(super) fn unvisited(source: &mut Source<'_>, proposal: &Proposal, log_constant: f64) -> Status {
     if source.is_independent() {
         return Status::Ok;
     }
-    beyond(source.density, proposal, rows, log_constant, &mut source.stream)
+    let seen: Vec<f64> = source.sketches.iter().flat_map(|sketch| &sketch.rows).copied().collect();
+    beyond(source.density, proposal, &seen, log_constant, &mut source.stream)
 }
 
 /// Doubts `log_constant` if a mode with a fair share of the mass lies far from all of `seen`.

@@ -1,8 +1,8 @@
 //! The loop that every simulating estimator shares: fit, estimate, and add draws until the
 //! standard error meets the tolerance. It reads no clock, so its result depends on the key alone.
 
-use super::average::{FEWEST_EFFECTIVE, Trace};
 use super::proposal::{Proposal, Shape, Tails};
+use super::sketch::mixing;
 use super::source::Source;
 use super::{doubt, modes};
 use crate::error::{Error, Result};
@@ -103,19 +103,18 @@ pub(super) fn refine<E: Refinable>(
     }
     loop {
         let pilot = pilot_for(draws);
-        let rows = source.collect(pilot)?;
-        let mut proposal = Proposal::fit(source, &rows, shape, E::TAILS)?;
+        let mut proposal = Proposal::fit(source, pilot, shape, E::TAILS)?;
         let mut estimator = begin(source);
         let mut done = if E::COUNTS_PILOT { pilot } else { 0 };
-        let mixing = mixing(source, &rows);
+
         loop {
-            let estimate = estimator.add(source, &mut proposal, draws - done)?;
-            let Some(more) = effort.next(&estimate.clone().with_status(mixing.clone()), draws) else {
+            let estimate =
+                estimator.add(source, &mut proposal, draws - done)?.with_status(mixing(&source.sketches));
+            let Some(more) = effort.next(&estimate, draws) else {
                 // More draws would cure neither of these.
-                let missed = modes::unvisited(source, &proposal, &rows, estimate.value);
+                let missed = modes::unvisited(source, &proposal, estimate.value);
                 let diverged = doubt(source.diverged, || "the sampler diverged".into());
-                return Ok(effort
-                    .judge(estimate.with_status(missed).with_status(mixing).with_status(diverged), draws));
+                return Ok(effort.judge(estimate.with_status(missed).with_status(diverged), draws));
             };
             (done, draws) = (draws, more);
             if limit.is_none() && draws >= 3 * done && pilot_for(draws) >= 2 * pilot {
@@ -129,20 +128,4 @@ pub(super) fn refine<E: Refinable>(
 fn pilot_size(dimension: usize, draws: usize) -> usize {
     let balanced = (2 * dimension * draws.isqrt()).max(1000);
     balanced.min(draws / 2).min((MOST_PILOT_VALUES / dimension).max(4 * dimension))
-}
-
-/// Doubts chains that disagree or barely move in some coordinate of the pilot.
-fn mixing(source: &Source<'_>, rows: &[f64]) -> Status {
-    if source.is_independent() {
-        return Status::Ok;
-    }
-    let (d, chains) = (source.density.dimension(), source.chains());
-    let slow = (0..d).any(|coordinate| {
-        let mut trace = Trace::new(chains, false);
-        for (values, chain) in trace.chains.iter_mut().zip(rows.chunks_exact(rows.len() / chains)) {
-            values.extend(chain.iter().skip(coordinate).step_by(d));
-        }
-        trace.len() as f64 / trace.average(|x| x).autocorrelation_time < FEWEST_EFFECTIVE / 2.0
-    });
-    doubt(slow, || "the chains have not mixed".into())
 }

@@ -1,5 +1,6 @@
 //! Where an estimator's draws of the target come from: running chains, or a finished sample.
 
+use super::sketch::Sketch;
 use crate::error::{Error, Result};
 use crate::numerics::{Density, Draws, Stream, StreamKey};
 use crate::samplers::{Chain, Kernel};
@@ -30,6 +31,8 @@ pub struct Source<'a> {
     pub(super) density: &'a mut dyn Density,
     pub(super) stream: Stream,
     supply: Supply<'a>,
+    /// One for each chain, unless the draws are exact.
+    pub(super) sketches: Vec<Sketch>,
     /// Whether a trajectory has diverged since warm-up.
     pub(super) diverged: bool,
 }
@@ -53,12 +56,23 @@ impl<'a> Source<'a> {
                 break;
             }
         }
-        Ok(Self { density, stream: key.stream(0), supply: Supply::Running(running), diverged: false })
+        let correlated = running.iter().filter(|chain| !chain.is_independent()).count();
+        Ok(Self::with_supply(density, Supply::Running(running), correlated, key))
     }
 
     /// Takes its draws, in the density's coordinates, from a sample made elsewhere.
     pub fn from_draws(density: &'a mut dyn Density, draws: &'a Draws, key: StreamKey) -> Self {
-        Self { density, stream: key.stream(0), supply: Supply::Finished { draws, used: 0 }, diverged: false }
+        Self::with_supply(density, Supply::Finished { draws, used: 0 }, draws.chains(), key)
+    }
+
+    fn with_supply(
+        density: &'a mut dyn Density,
+        supply: Supply<'a>,
+        correlated: usize,
+        key: StreamKey,
+    ) -> Self {
+        let sketches = vec![Sketch::new(density.dimension()); correlated];
+        Self { density, stream: key.stream(0), supply, sketches, diverged: false }
     }
 
     pub(super) fn chains(&self) -> usize {
@@ -69,7 +83,7 @@ impl<'a> Source<'a> {
     }
 
     pub(super) fn is_independent(&self) -> bool {
-        matches!(&self.supply, Supply::Running(chains) if chains.iter().all(Chain::is_independent))
+        self.sketches.is_empty()
     }
 
     /// The number of draws in all, if the sample is finished.
@@ -88,6 +102,12 @@ impl<'a> Source<'a> {
         mut visit: impl FnMut(usize, &[f64], &mut dyn Density) -> Result<()>,
     ) -> Result<()> {
         let (d, each) = (self.density.dimension(), count.div_ceil(self.chains()));
+        let mut visit = |chain: usize, points: &[f64], density: &mut dyn Density| {
+            if let Some(sketch) = self.sketches.get_mut(chain) {
+                sketch.record(points);
+            }
+            visit(chain, points, density)
+        };
         match &mut self.supply {
             Supply::Running(chains) => {
                 let mut points = Vec::with_capacity(BATCH * d);

@@ -58,8 +58,9 @@ impl Tails {
 }
 
 impl Proposal {
-    /// Fits `shape` to the pilot `rows`.
-    pub fn fit(source: &mut Source<'_>, rows: &[f64], shape: Shape, tails: Tails) -> Result<Self> {
+    /// Fits `shape` to the source's next `pilot` draws.
+    pub fn fit(source: &mut Source<'_>, pilot: usize, shape: Shape, tails: Tails) -> Result<Self> {
+        let rows = &source.collect(pilot)?;
         let d = source.density.dimension();
         let choices = tails.choices(d);
         let (training, held_out) = rows.split_at(rows.len() - (rows.len() / d / 5).min(MOST_HELD_OUT) * d);

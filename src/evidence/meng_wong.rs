@@ -22,8 +22,7 @@ pub(super) fn solve(target: &Trace, proposal: &Trace, max_iterations: usize) -> 
     if proposal.max() == f64::NEG_INFINITY {
         return Estimate::undefined("the density is zero at every proposal draw");
     }
-    let effective =
-        target.len() as f64 / target.average(|log| log).autocorrelation_time.max(1.0);
+    let effective = target.len() as f64 / target.average(|log| log).autocorrelation_time.max(1.0);
     let balance = proposal.len() as f64 / effective;
     // Ratios are held relative to a value between the samples, so that those that matter are finite.
     let typical = sorted_quantile(&sorted(&target.values().take(101).collect::<Vec<_>>()), 0.5);

@@ -15,7 +15,7 @@ const CLIMBING_STEPS: usize = 8;
 /// A mode matters if it holds more than this share of the estimate.
 const LEAST_SHARE: f64 = 0.005;
 
-/// Doubts chains that never came near some mode. Exact draws miss none.
+/// Doubts chains that seldom or never came near some mode. Exact draws miss none.
 pub(super) fn unvisited(source: &mut Source<'_>, proposal: &Proposal, log_constant: f64) -> Status {
     if source.is_independent() {
         return Status::Ok;
@@ -24,7 +24,7 @@ pub(super) fn unvisited(source: &mut Source<'_>, proposal: &Proposal, log_consta
     beyond(source.density, proposal, &seen, log_constant, &mut source.stream)
 }
 
-/// Doubts `log_constant` if a mode with a fair share of the mass lies far from all of `seen`.
+/// Doubts `log_constant` if a mode has a fair share of the mass but far less of the points `seen`.
 pub(super) fn beyond(
     density: &mut dyn Density,
     proposal: &Proposal,
@@ -33,7 +33,7 @@ pub(super) fn beyond(
     stream: &mut Stream,
 ) -> Status {
     let d = density.dimension();
-    let home = DVector::from_column_slice(&seen[..d]);
+    let home = climb(density, proposal, DVector::from_column_slice(&seen[..d]));
     let found = REACHES.iter().any(|reach| {
         let offset = proposal.factor() * DVector::from_fn(d, |_, _| reach * stream.normal());
         [&home + &offset, &home - &offset].into_iter().any(|start| {
@@ -41,7 +41,8 @@ pub(super) fn beyond(
             // Newton's method is dear, so it runs only where the density is shown to have a valley.
             valley_between(density, &home, &summit)
                 && maximise(density, summit.as_slice()).is_ok_and(|mode| {
-                    laplace_at(&mode) > log_constant + LEAST_SHARE.ln() && !is_near(&mode, seen)
+                    let share = (laplace_at(&mode) - log_constant).exp();
+                    share > LEAST_SHARE && share_near(&mode, seen) < 0.2 * share.min(1.0)
                 })
         })
     });
@@ -75,12 +76,13 @@ fn valley_between(density: &mut dyn Density, from: &DVector<f64>, to: &DVector<f
     [0.25, 0.5, 0.75].into_iter().any(|share| level(share) < lower_end - 0.1)
 }
 
-/// Whether some point lies in the bulk of the mode's normal approximation.
-fn is_near(mode: &Mode, points: &[f64]) -> bool {
+/// The share of `points` that lie in the bulk of the mode's normal approximation.
+fn share_near(mode: &Mode, points: &[f64]) -> f64 {
     let d = mode.position.len();
     let edge = d as f64 + 3.0 * (2.0 * d as f64).sqrt();
-    points.chunks_exact(d).any(|point| {
+    let near = points.chunks_exact(d).filter(|point| {
         let offset = DVector::from_fn(d, |i, _| point[i] - mode.position[i]);
         mode.information_factor.tr_mul(&offset).norm_squared() < edge
-    })
+    });
+    (near.count() * d) as f64 / points.len() as f64
 }

@@ -11,7 +11,7 @@ use crate::output::{Estimate, Status};
 /// The most numbers in a pilot sample: 128 MB.
 const MOST_PILOT_VALUES: usize = 1 << 24;
 /// A round multiplies the draws by at most this, since a rough error predicts badly.
-const MOST_GROWTH: f64 = 8.0;
+const MOST_GROWTH: f64 = 5.0;
 /// Errors come from the delta method, which fails for the log of a mean this uncertain.
 const LARGEST_ERROR: f64 = 0.3;
 
@@ -27,11 +27,6 @@ pub struct Effort {
 }
 
 impl Effort {
-    /// Exactly so many draws.
-    pub fn fixed(draws: usize) -> Self {
-        Self { draws, tolerance: None, max_draws: draws }
-    }
-
     /// As many draws as `tolerance` needs, up to two million.
     pub fn until(tolerance: f64) -> Self {
         Self { draws: 4000, tolerance: Some(tolerance), max_draws: 2_000_000 }
@@ -44,7 +39,8 @@ impl Effort {
         if (sound && error <= tolerance) || !estimate.status.is_usable() || draws >= self.max_draws {
             return None;
         }
-        let growth = (1.1 * (error / tolerance).powi(2)).clamp(if sound { 1.2 } else { 4.0 }, MOST_GROWTH);
+        let growth =
+            (1.1 * (error / tolerance).powi(2)).clamp(if sound { 1.2 } else { MOST_GROWTH }, MOST_GROWTH);
         Some(((draws as f64 * growth) as usize).clamp(draws + 1, self.max_draws))
     }
 

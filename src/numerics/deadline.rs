@@ -1,7 +1,7 @@
 //! A job's clock: its time limit, and the CPU time of the programs that it starts.
 
 use std::cell::Cell;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use crate::error::{Error, Result};
 
@@ -16,15 +16,10 @@ pub fn set_deadline(deadline: Option<Instant>) {
     DEADLINE.set(deadline);
 }
 
-/// The time that this thread's job has left, if it has a limit.
-pub fn time_left() -> Option<Duration> {
-    DEADLINE.get().map(|deadline| deadline.saturating_duration_since(Instant::now()))
-}
-
 /// Fails once the job is out of time. Long loops call it every few hundred rounds.
 pub fn checkpoint() -> Result<()> {
-    match time_left() {
-        Some(Duration::ZERO) => Err(Error::failed("the time limit was reached")),
+    match DEADLINE.get() {
+        Some(deadline) if Instant::now() >= deadline => Err(Error::failed("the time limit was reached")),
         _ => Ok(()),
     }
 }

@@ -12,7 +12,7 @@ pub mod special;
 mod stream;
 pub mod vector;
 
-pub use deadline::{charge_cpu_seconds, checkpoint, set_deadline, take_charged_cpu_seconds, time_left};
+pub use deadline::{charge_cpu_seconds, checkpoint, set_deadline, take_charged_cpu_seconds};
 pub use density::{Conditionals, Density};
 pub use draws::{Draws, MAX_STORED_VALUES};
 pub use stream::{DEFAULT_SEED, Stream, StreamKey};

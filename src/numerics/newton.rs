@@ -46,12 +46,15 @@ pub fn maximise(density: &mut dyn Density, start: &[f64]) -> Result<Mode> {
         let (factor, concave) = ridged_factor(&hessian)?;
         let step = factor.solve(&gradient);
         let decrement = step.dot(&gradient);
+        let is_near = concave && decrement < STALLED_TOLERANCE * (1.0 + log_density.abs()).sqrt();
+        // This near, a step that fails has met rounding, which halving will not cure.
+        let halvings = if is_near { 4 } else { 60 };
         let next = (decrement > DECREMENT_TOLERANCE)
-            .then(|| climb(density, &position, &step, log_density))
+            .then(|| climb(density, &position, &step, log_density, halvings))
             .flatten();
         match next {
             Some(next) => position = next,
-            None if concave && decrement < STALLED_TOLERANCE * (1.0 + log_density.abs()).sqrt() => {
+            None if is_near => {
                 let position = position.as_slice().to_vec();
                 return Ok(Mode { position, log_density, information_factor: factor.unpack() });
             }
@@ -84,8 +87,9 @@ fn climb(
     from: &DVector<f64>,
     step: &DVector<f64>,
     level: f64,
+    most_halvings: i32,
 ) -> Option<DVector<f64>> {
-    (0..60)
+    (0..most_halvings)
         .map(|halvings| from + step * 0.5f64.powi(halvings))
         .find(|trial| density.log_density(trial.as_slice()) > level)
 }

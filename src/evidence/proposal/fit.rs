@@ -81,7 +81,7 @@ impl Proposal {
                 if 10 * d * d > count && source.limit().is_none() {
                     rivals.extend(at_mode(source, rows, &choices).ok());
                 }
-                if count >= (d * d / 2).max(40 * d).max(300) {
+                if count >= (20 * d).max(300) {
                     rivals.extend(skewed(training, held_out, d, &choices)?);
                 }
                 let to_beat = plain.score(held_out) + LEAST_GAIN;
@@ -99,8 +99,13 @@ fn best(proposals: impl IntoIterator<Item = Proposal>, held_out: &[f64]) -> Opti
 }
 
 fn at_mode(source: &mut Source<'_>, rows: &[f64], choices: &[f64]) -> Result<Proposal> {
-    let start = &rows[..source.density.dimension()];
-    Proposal::at_mode(&maximise(source.density, start)?, choices.last().copied().unwrap_or(NORMAL))
+    // One draw may lie far out in a flat tail, where Newton's method is lost; their mean does not.
+    let d = source.density.dimension();
+    let mean: Vec<f64> =
+        (0..d).map(|i| rows[i..].iter().step_by(d).sum::<f64>() / (rows.len() / d) as f64).collect();
+    let start = source.density.start();
+    let mode = maximise(source.density, &mean).or_else(|_| maximise(source.density, &start))?;
+    Proposal::at_mode(&mode, choices.last().copied().unwrap_or(NORMAL))
 }
 
 /// The best t or normal. Heavy tails spoil a sample covariance, so they get some steps of EM.
@@ -148,7 +153,8 @@ fn fit_radii(radii: &[f64], d: usize, choices: &[f64]) -> (Spherical, f64) {
 fn skewed(training: &[f64], held_out: &[f64], d: usize, choices: &[f64]) -> Result<Option<Proposal>> {
     let whitening = Affine::matching(training, &vec![1.0; training.len() / d])?;
     let mut candidates = products(&whitening, training, d, choices);
-    if d > 1 {
+    // With fewer draws, the noise in the third moments hides the axes.
+    if d > 1 && training.len() / d >= d * d / 2 {
         let rotated = whitening.rotated(&skewed_axes(&whitening.standardise(training), d)?);
         candidates.extend(products(&rotated, training, d, choices));
     }

@@ -61,8 +61,16 @@ impl<'a> Source<'a> {
     }
 
     /// Takes its draws, in the density's coordinates, from a sample made elsewhere.
-    pub fn from_draws(density: &'a mut dyn Density, draws: &'a Draws, key: StreamKey) -> Self {
-        Self::with_supply(density, Supply::Finished { draws, used: 0 }, draws.chains(), key)
+    pub fn from_draws(
+        density: &'a mut dyn Density,
+        draws: &'a Draws,
+        diverged: bool,
+        key: StreamKey,
+    ) -> Self {
+        Self {
+            diverged,
+            ..Self::with_supply(density, Supply::Finished { draws, used: 0 }, draws.chains(), key)
+        }
     }
 
     fn with_supply(

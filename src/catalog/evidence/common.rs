@@ -2,6 +2,7 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
+use super::external::imported_draws;
 use crate::catalog::{Job, Param, Settings};
 use crate::error::{Error, Result};
 use crate::evidence::{Chains, Effort, Shape, Source};
@@ -87,6 +88,9 @@ impl<'a> Integral<'a> {
     where
         'a: 's,
     {
+        if let Some(imported) = imported_draws(self.target) {
+            return Ok(Source::from_draws(density, &imported.draws, imported.divergences > 0, self.key));
+        }
         let chains = Chains { count: self.settings.count("chains"), warmup: self.settings.count("warmup") };
         Source::new(density, || self.settings.sampler("sampler").kernel(self.target), chains, self.key)
     }

@@ -1,0 +1,7 @@
+//! Estimators of evidence, against constants that are known by other routes.
+
+mod external;
+mod faults;
+mod known;
+mod support;
+mod tolerance;

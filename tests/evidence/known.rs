@@ -98,10 +98,10 @@ fn bridge_errors_allow_for_a_slow_chain() {
     let normal = target("family = 'correlated-normal'; dimension = 2; correlation = 0.5");
     let truth = normal.truth("log_constant", None).unwrap();
     let method = "name = 'bridge'; proposal = 'student-t'; proposal_ratio = 1; sampler = { name = 'random-walk', scale = 0.4 }";
-    let covered =
-        (1..=100).filter(|&seed| z_score(&constant(&*normal, method, seed), truth).abs() <= 2.0).count();
-    // Four binomial standard errors below 95.
-    assert!(covered >= 87, "{covered}");
+    let covers = |seed: &u64| z_score(&constant(&*normal, method, *seed), truth).abs() <= 2.0;
+    let covered = (1..=600).filter(covers).count();
+    // Four binomial standard errors below 95%.
+    assert!(covered >= 549, "{covered}");
 }
 
 #[test]

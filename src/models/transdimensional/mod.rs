@@ -5,6 +5,7 @@ mod chains;
 pub mod change_points;
 mod curves;
 mod gamma_prior;
+pub mod log_linear;
 pub mod normal_mixture;
 pub mod partitions;
 mod record;

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::diagnostics::{Diagnosis, diagnose_all, mean_with_error};
+use crate::error::Result;
 use crate::numerics::Draws;
 use crate::numerics::moments::variance;
 use crate::output::{Estimate, Output, Status};
@@ -23,6 +24,14 @@ pub struct Record {
 impl Record {
     pub fn new(draws: Draws, moves: &'static [Move], batches: Vec<Vec<Step>>) -> Self {
         Self { diagnoses: diagnose_all(&draws), draws, moves, batches }
+    }
+
+    /// Puts first a model index that could only be numbered after the run.
+    pub fn with_index(self, name: &str, index: impl Iterator<Item = f64>) -> Result<Self> {
+        let names = [&[name.to_owned()], self.draws.variables()].concat();
+        let mut draws = Draws::with_capacity(names, self.draws.chains(), self.draws.chain_length())?;
+        self.draws.rows().zip(index).for_each(|(row, index)| draws.push(&[&[index], row].concat()));
+        Ok(Self::new(draws, self.moves, self.batches))
     }
 
     /// Whether the model index has mixed well enough to trust anything averaged over models.
@@ -108,13 +117,17 @@ impl Record {
     }
 }
 
-/// The mean of an indicator along chains, doubted if it is seldom switched on.
-pub fn frequency(inside: &[f64], chains: usize) -> Estimate {
+/// Doubts an indicator that is seldom switched on along the chains.
+pub fn visits_status(inside: &[f64], chains: usize) -> Status {
     let each_chain = inside.chunks_exact(inside.len() / chains);
-    let visits = each_chain.flat_map(|chain| chain.windows(2)).filter(|pair| pair[0] < pair[1]).count();
-    let estimate = mean_with_error(inside, chains);
-    if visits >= FEWEST_VISITS {
-        return estimate;
+    match each_chain.flat_map(|chain| chain.windows(2)).filter(|pair| pair[0] < pair[1]).count() {
+        FEWEST_VISITS.. => Status::Ok,
+        0 => Status::Unreliable("the chains never moved into it".to_owned()),
+        visits => Status::Unreliable(format!("too few moves into it ({visits} of {FEWEST_VISITS})")),
     }
-    estimate.with_status(Status::Unreliable(format!("the chains entered it only {visits} times")))
+}
+
+/// The mean of an indicator along chains.
+pub fn frequency(inside: &[f64], chains: usize) -> Estimate {
+    mean_with_error(inside, chains).with_status(visits_status(inside, chains))
 }

@@ -30,6 +30,13 @@ fn the_recursion_gives_the_coal_posterior() {
     assert_values(&exact, &[("mean[m]", 4.2442), ("events", 187.0), ("events_outside_window", 4.0)], 1e-4);
 }
 
+/// The posterior lies far from where the prior would scale the recursion.
+#[test]
+fn the_misprinted_likelihood_gives_hundreds_of_segments() {
+    let exact = run(&format!("{COAL}; factorials = true; max_segments = 400"), EXACT);
+    assert_values(&exact, &[("mean[m]", 219.68)], 0.01);
+}
+
 #[test]
 fn every_birth_finds_the_coal_posterior() {
     assert_each_birth_agrees(COAL, 5000, 10);

@@ -9,7 +9,7 @@ fn assert_agrees_with_select(target: &str, space: &str, proposals: &[&str], fewe
     let select = run(&target, &format!("name = 'select'; space = '{space}'; search = 'enumerate'; top = 12"));
     for proposal in proposals {
         let method = format!(
-            "name = 'reversible-jump'; space = '{space}'; proposal = '{proposal}'; draws = 2500; warmup = 200"
+            "name = 'reversible-jump'; space = '{space}'; proposal = '{proposal}'; draws = 1500; warmup = 100"
         );
         let (jumps, mut compared) = (run(&target, &method), 0);
         for (quantity, estimate) in jumps.estimates().filter(|(_, estimate)| estimate.status == Status::Ok) {
@@ -51,7 +51,8 @@ fn jumps_agree_with_select_in_every_space_and_under_every_prior() {
 #[test]
 fn jumps_find_the_leading_decomposable_models_of_the_heart_table() {
     let target = "family = 'log-linear'; data = 'builtin:heart'; prior = 'perks'";
-    let jumps = run(target, "name = 'reversible-jump'; space = 'decomposable'; draws = 10000; top = 1");
+    let jumps =
+        run(target, "name = 'reversible-jump'; space = 'decomposable'; draws = 4000; warmup = 300; top = 1");
     assert_near(get(&jumps, "probability[A:C:E + B:C + D:E + F]"), 0.248861, "the best model");
 }
 

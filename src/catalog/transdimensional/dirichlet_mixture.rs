@@ -97,7 +97,7 @@ pub static PARTITION_MCMC: Method = Method::new(
         .citation("Neal (2000); Dahl and Newcomb (2022)")
         .params(&[
             Param::choice("algorithm", "The sampler.", &["auxiliary", "collapsed", "split-merge"]).default("split-merge"),
-            Param::count("proposals", "Splits or merges tried in a sweep of `split-merge`.").default("3").range(1.0, 1e4),
+            Param::count("proposals", "Splits or merges tried in a sweep of `split-merge`.").default("8").range(1.0, 1e4),
             Param::count("scans", "Collapsed scans that follow them.").default("1").range(0.0, 1e4),
             CHAINS,
             WARMUP,

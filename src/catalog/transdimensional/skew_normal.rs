@@ -53,7 +53,7 @@ pub static BRIDGE_EACH_MODEL: Method = Method::new(
     About::new("bridge-each-model", "Compares the models of `normal-or-skew` by bridge sampling each alone.")
         .details("Reports `log_evidence[normal]` and `log_evidence[skew]`, and what follows from them.")
         .params(&[
-            Param::sampler("sampler", "What draws from each model.").default("auto"),
+            Param::sampler("sampler", "What draws from each model.").default("slice"),
             Param::positive("tolerance", "The standard error wanted of the log Bayes factor.")
                 .default("0.01"),
         ]),

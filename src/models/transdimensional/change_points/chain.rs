@@ -24,7 +24,7 @@ const MOST_SEGMENTS_SHOWN: usize = 20;
 impl ChangePoints {
     pub fn sample(&self, plan: &Plan, birth: Birth) -> Result<Output> {
         let mut rates = Curves::new(self.window);
-        // For each number of segments, the draw of highest density.
+        // For each number of segments, the draw of highest density over change points and log rates.
         let mut best: BTreeMap<usize, (f64, Vec<Segment>)> = BTreeMap::new();
         let start = |stream: &mut Stream| Ok(Chain::start(self, birth, stream));
         let record = plan.run(&["m", "rho"], Chain::MOVES, start, |chain, shown| {

@@ -11,7 +11,6 @@ use super::GammaPrior;
 use super::solution::{Solution, push_count};
 use crate::error::Result;
 use crate::models::{Target, Truth};
-use crate::numerics::logspace::normalise;
 use crate::numerics::moments::sorted;
 use crate::numerics::special::ln_gamma;
 use crate::output::{Estimate, Output};
@@ -107,18 +106,16 @@ impl ChangePoints {
 
 impl Target for ChangePoints {
     fn exact(&self) -> Result<Output> {
-        let integrals = recursion::log_integrals(self)?;
-        let by_changes = || (0..).map(f64::from).zip(&integrals);
-        let mut posterior: Vec<f64> =
-            by_changes().map(|(k, log)| log + self.log_prior_of_changes(k)).collect();
-        normalise(&mut posterior);
+        let (integrals, posterior) = recursion::solve(self)?;
+        let by_changes = (0..).map(f64::from).zip(&integrals);
+
         let mut output = self.counted_output();
         push_count(&mut output, "m", &posterior);
         if let ChangeRate::Unknown(prior) = self.prior.change_rate {
             let changes: f64 = (0..).map(f64::from).zip(&posterior).map(|(k, p)| k * p).sum();
             output.push("mean[rho]", Estimate::exact(prior.updated(changes, self.span()).mean()));
         }
-        for (changes, log) in by_changes().take(EVIDENCES_REPORTED).filter(|(_, log)| log.is_finite()) {
+        for (changes, log) in by_changes.take(EVIDENCES_REPORTED).filter(|(_, log)| log.is_finite()) {
             let log_evidence = log + ln_gamma(changes + 1.0) - changes * self.span().ln();
             output.push_element("log_evidence", changes + 1.0, Estimate::exact(log_evidence));
         }

@@ -8,12 +8,14 @@
 use super::ChangePoints;
 use crate::error::{Error, Result};
 use crate::numerics::checkpoint;
+use crate::numerics::logspace::normalise;
 use crate::numerics::moments::linspace;
 use crate::numerics::quadrature::gauss_legendre;
 use crate::numerics::special::ln_gamma;
 
 const ORDER: usize = 6;
 const MOST_PANELS: usize = 2000;
+const MOST_PASSES: usize = 8;
 /// The most that log g may change across a panel.
 const STEEPEST: f64 = 3.0;
 
@@ -25,11 +27,37 @@ struct Node {
     weight: f64,
 }
 
-/// log F_m(U) for m = 1, 2, ...; minus infinity where it is too small to tell from nothing.
-pub fn log_integrals(model: &ChangePoints) -> Result<Vec<f64>> {
+/// log F_m(U) and P(m | y), for m = 1, 2, ...
+///
+/// One pass holds only the F_m that matter near some value of rho. If the posterior reaches the
+/// last m that a pass could hold, the next pass is centred on that posterior.
+pub fn solve(model: &ChangePoints) -> Result<(Vec<f64>, Vec<f64>)> {
+    let tilt_at =
+        |changes: f64| model.log_prior_of_changes(changes + 1.0) - model.log_prior_of_changes(changes);
+    let mut log_tilt = tilt_at((model.prior.max_segments as f64).sqrt());
+    for _ in 0..MOST_PASSES {
+        let integrals = log_integrals(model, log_tilt.exp())?;
+        let mut posterior: Vec<f64> = (0..)
+            .map(f64::from)
+            .zip(&integrals)
+            .map(|(k, log)| log + model.log_prior_of_changes(k))
+            .collect();
+        normalise(&mut posterior);
+        let cut_off = posterior.windows(2).any(|pair| pair[0] * pair[1] == 0.0 && pair[0] + pair[1] > 1e-12);
+        let centred = tilt_at((0..).map(f64::from).zip(&posterior).map(|(k, p)| k * p).sum());
+        if !cut_off || (centred - log_tilt).abs() < 0.1 {
+            return Ok((integrals, posterior));
+        }
+        log_tilt = centred;
+    }
+    Err(Error::failed("the recursion could not hold the whole posterior of m"))
+}
+
+/// Minus infinity where F_m tilt^m is too small, beside the largest, to tell from nothing.
+fn log_integrals(model: &ChangePoints, tilt: f64) -> Result<Vec<f64>> {
     let rule = gauss_legendre(ORDER);
     let partial = partial_weights(&rule);
-    let mut recursion = Recursion::new(model);
+    let mut recursion = Recursion::new(model, tilt);
     for (from, to) in panels(model)? {
         checkpoint()?;
         let (middle, half) = (f64::midpoint(from, to), 0.5 * (to - from));
@@ -40,11 +68,7 @@ pub fn log_integrals(model: &ChangePoints) -> Result<Vec<f64>> {
     let end = Node { time: model.window.1, events: model.events.len(), weight: 0.0 };
     let (scale, values) = recursion.over_earlier_panels(end);
     let unscaled = |(changes, value): (usize, &f64)| {
-        if *value > 1e-150 {
-            value.ln() + scale - changes as f64 * recursion.tilt.ln()
-        } else {
-            f64::NEG_INFINITY
-        }
+        if *value > 1e-150 { value.ln() + scale - changes as f64 * tilt.ln() } else { f64::NEG_INFINITY }
     };
     Ok(values.iter().enumerate().map(unscaled).collect())
 }
@@ -104,13 +128,11 @@ struct Recursion<'a> {
 }
 
 impl<'a> Recursion<'a> {
-    fn new(model: &'a ChangePoints) -> Self {
+    fn new(model: &'a ChangePoints, tilt: f64) -> Self {
         let prior = model.prior.rate;
         let by_count = (0..=model.events.len()).map(|count| count as f64).map(|count| {
             ln_gamma(prior.shape + count) - prior.log_constant() + model.log_count_factor(count)
         });
-        let middle = (model.prior.max_segments as f64).sqrt();
-        let tilt = (model.log_prior_of_changes(middle + 1.0) - model.log_prior_of_changes(middle)).exp();
         Self { model, by_count: by_count.collect(), tilt, nodes: vec![], scales: vec![], values: vec![] }
     }
 

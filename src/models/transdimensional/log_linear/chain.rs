@@ -1,4 +1,4 @@
-//! One chain: a null move within its model, then jumps to neighbours, all equally likely.
+//! One chain: a null move within its model, then jumps to neighbouring models.
 
 use std::rc::Rc;
 
@@ -11,7 +11,15 @@ use crate::numerics::Stream;
 use crate::samplers::State;
 use crate::samplers::reversible_jump::{At, Jumps, Move, Proposal, ReversibleJump};
 
+const ADD: usize = 0;
+const REMOVE: usize = 1;
+/// A removal and then an addition. It joins models that explain one association by different edges.
+const SWAP: usize = 2;
 const JUMPS_PER_SWEEP: usize = 8;
+
+fn first_step(kind: usize) -> usize {
+    if kind == ADD { ADD } else { REMOVE }
+}
 
 #[derive(Clone)]
 struct Position {
@@ -32,8 +40,8 @@ impl<'a> Chain<'a> {
     pub fn start(fits: &'a Fits<'a>, map: &'a Map, stream: &mut Stream) -> Result<Self> {
         let (mut fit, factors) = (fits.get(Code::default())?, fits.table.factors.len());
         for _ in 0..stream.index(2 * factors) {
-            if let additions @ [_, ..] = &fit.neighbours[0][..] {
-                fit = fits.get(fit.code.flipped(additions[stream.index(additions.len())]))?;
+            if !fit.neighbours[ADD].is_empty() {
+                fit = fits.neighbour(&fit, ADD, stream)?;
             }
         }
         let (state, log_target) = (State::new(fit.mode.position.clone()), fit.log_target(&fit.mode.position));
@@ -47,19 +55,27 @@ impl<'a> Chain<'a> {
 }
 
 impl Jumps for Chain<'_> {
-    const MOVES: &'static [Move] = &[Move::new("add", 1), Move::new("remove", 0)];
+    const MOVES: &'static [Move] =
+        &[Move::new("add", REMOVE), Move::new("remove", ADD), Move::new("swap", SWAP)];
 
     fn weight(&self, kind: usize, at: At) -> f64 {
         let position = if at == At::Current { &self.current } else { &self.proposed };
-        position.fit.neighbours[kind].len() as f64
+        position.fit.neighbours[first_step(kind)].len() as f64
     }
 
     fn propose(&mut self, kind: usize, stream: &mut Stream) -> Result<Option<Proposal>> {
-        let (from, neighbours) = (&self.current.fit, &self.current.fit.neighbours[kind]);
-        let fit = self.fits.get(from.code.flipped(neighbours[stream.index(neighbours.len())]))?;
+        let from = &self.current.fit;
+        let mut fit = self.fits.neighbour(from, first_step(kind), stream)?;
+        if kind == SWAP {
+            // The way back passes through the same smaller model, so this choice cancels.
+            fit = self.fits.neighbour(&fit, ADD, stream)?;
+        }
+        if fit.code == from.code {
+            return Ok(None);
+        }
         let (parameters, mut proposal) = self.map.carry(self.current.state.position(), from, &fit, stream);
-        proposal.forward -= (neighbours.len() as f64).ln();
-        proposal.backward -= (fit.neighbours[Self::MOVES[kind].reverse].len() as f64).ln();
+        proposal.forward -= (from.neighbours[first_step(kind)].len() as f64).ln();
+        proposal.backward -= (fit.neighbours[first_step(Self::MOVES[kind].reverse)].len() as f64).ln();
         self.proposed =
             Position { log_target: fit.log_target(&parameters), fit, state: State::new(parameters) };
         Ok(Some(proposal.times(self.proposed.log_target - self.current.log_target)))

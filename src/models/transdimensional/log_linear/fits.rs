@@ -75,6 +75,12 @@ impl<'a> Fits<'a> {
         Ok(fit)
     }
 
+    /// One of a model's larger (`side` 0) or smaller (1) neighbours, at random.
+    pub fn neighbour(&self, fit: &Fit, side: usize, stream: &mut Stream) -> Result<Rc<Fit>> {
+        let moves = &fit.neighbours[side];
+        self.get(fit.code.flipped(moves[stream.index(moves.len())]))
+    }
+
     /// The smaller models whose log prior constants, times these signs, add up to that of `model`.
     pub fn parts(&self, model: &Model) -> impl Iterator<Item = (Model, f64)> {
         self.saturated_prior.factorisation(model).into_iter().map(|(set, sign)| (model.within(set), sign))

@@ -1,4 +1,4 @@
-//! Two ways to carry parameters between a model and one that has more terms.
+//! Two ways to carry parameters from one model to another.
 
 use nalgebra::DVector;
 
@@ -60,21 +60,18 @@ impl Map {
         stream: &mut Stream,
     ) -> (Vec<f64>, Proposal) {
         let mut coordinates = self.coordinates(from, parameters);
-        let adding = to.design.dimension() > from.design.dimension();
-        let (smaller, larger) = if adding { (from, to) } else { (to, from) };
-        let mut log_density = 0.0;
-        for extra in
-            larger.design.parameters().iter().filter(|each| !smaller.design.model.contains(each.term))
-        {
-            let (mean, variance) = self.proposals[extra.cell];
-            if adding {
-                coordinates[extra.cell] = mean + variance.sqrt() * stream.normal();
-            }
-            log_density += ln_normal(coordinates[extra.cell], mean, variance);
+        let mut proposal =
+            Proposal { jacobian: self.log_stretch(from) - self.log_stretch(to), ..Proposal::default() };
+        for cell in cells_only_in(from, to) {
+            let (mean, variance) = self.proposals[cell];
+            proposal.backward += ln_normal(coordinates[cell], mean, variance);
         }
-        let jacobian = self.log_stretch(smaller) - self.log_stretch(larger);
-        let addition = Proposal { forward: log_density, jacobian, ..Proposal::default() };
-        (self.parameters(to, &coordinates), if adding { addition } else { addition.reversed() })
+        for cell in cells_only_in(to, from) {
+            let (mean, variance) = self.proposals[cell];
+            coordinates[cell] = mean + variance.sqrt() * stream.normal();
+            proposal.forward += ln_normal(coordinates[cell], mean, variance);
+        }
+        (self.parameters(to, &coordinates), proposal)
     }
 
     /// log |d coordinates / d parameters|.
@@ -115,6 +112,15 @@ impl Map {
         fit.mode.information_factor.tr_solve_lower_triangular_unchecked_mut(&mut values);
         values.iter().zip(&fit.mode.position).map(|(offset, centre)| centre + offset).collect()
     }
+}
+
+/// The cells of the parameters that `fit` has and `other` lacks.
+fn cells_only_in(fit: &Fit, other: &Fit) -> impl Iterator<Item = usize> {
+    fit.design
+        .parameters()
+        .iter()
+        .filter(|each| !other.design.model.contains(each.term))
+        .map(|each| each.cell)
 }
 
 /// The inverse of [`Shape::rotate`], which is its transpose.

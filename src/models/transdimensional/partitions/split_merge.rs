@@ -87,7 +87,7 @@ impl<S: Summary> Regrouping<S> {
         prior: &PartitionPrior,
         mut choose: impl FnMut(usize, f64) -> usize,
     ) -> f64 {
-        let (share, mut log_probability) = (prior.share(), 0.0);
+        let (share, mut log_probability, mut probability) = (prior.share(), 0.0, 1.0f64);
         self.parts = [0, 1].map(|anchor| model.with(&S::default(), self.members[anchor]));
         let mut marginals = self.parts.map(|part| model.log_marginal(&part));
         self.second_part.clear();
@@ -99,11 +99,14 @@ impl<S: Summary> Regrouping<S> {
             // Any chances are valid if the reverse move uses the same; these can never round to 0.
             let odds = sizes * (after[1] - marginals[1] - after[0] + marginals[0]).clamp(-200.0, 200.0).exp();
             let part = choose(i, odds / (1.0 + odds));
-            log_probability += ([1.0, odds][part] / (1.0 + odds)).ln();
+            probability *= [1.0, odds][part] / (1.0 + odds);
+            if probability < 1e-150 {
+                log_probability += std::mem::replace(&mut probability, 1.0).ln();
+            }
             (self.parts[part], marginals[part]) = (grown[part], after[part]);
             self.second_part.extend((part == 1).then_some(i));
         }
-        log_probability
+        log_probability + probability.ln()
     }
 
     /// `before` is the number of clusters when the parts are one.

@@ -174,7 +174,7 @@ impl SkewNormal {
 
     fn solve(&self) -> Result<Output> {
         let evidence =
-            |skewed| quadrature::log_evidence(&self.sample, &self.prior, skewed).map(Estimate::exact);
+            |skewed| quadrature::log_evidence(&self.sample, &self.prior, skewed, 1e-8).map(Estimate::exact);
         let Some(skewed) = self.skewed else { return Ok(self.compare([evidence(false)?, evidence(true)?])) };
         let (mut output, evidence) = (Output::default(), evidence(skewed)?);
         output.push("log_constant", evidence.clone());
@@ -185,7 +185,7 @@ impl SkewNormal {
     /// p(y' | y) = p(y, y') / p(y), averaged over the models that are open.
     fn exact_predictive(&self) -> Result<Series> {
         let log_evidence = |sample: &Sample| {
-            let of = |skewed| quadrature::log_evidence(sample, &self.prior, skewed);
+            let of = |skewed| quadrature::log_evidence(sample, &self.prior, skewed, 1e-3);
             self.skewed.map_or_else(|| Ok(log_add_exp(of(false)?, of(true)? + self.log_prior_odds())), of)
         };
         let before = log_evidence(&self.sample)?;

@@ -8,13 +8,12 @@ use crate::numerics::quadrature::log_integrate;
 use crate::numerics::roots::golden_maximum;
 use crate::numerics::special::{LN_2PI, ln_gamma, ln_normal};
 
-const TOLERANCE: f64 = 1e-8;
 const QUANTILES: usize = 32;
 
-/// log p(y). With n values and precision ~ Gamma(a, b), p(y | mu, xi) is
+/// log p(y), to a relative `tolerance`. With n values and precision ~ Gamma(a, b), p(y | mu, xi) is
 /// (2 pi)^(-n/2) cosh(log xi)^(-n) b^a Gamma(a + n/2) / (Gamma(a) (b + S/2)^(a + n/2)),
 /// where S is the sum of squares about mu, weighted by xi^2 below it and xi^-2 above.
-pub(super) fn log_evidence(sample: &Sample, prior: &Prior, skewed: bool) -> Result<f64> {
+pub(super) fn log_evidence(sample: &Sample, prior: &Prior, skewed: bool, tolerance: f64) -> Result<f64> {
     checkpoint()?;
     let (count, (low, high)) = (sample.count(), prior.range);
     let shape = prior.precision.shape + 0.5 * count;
@@ -31,7 +30,7 @@ pub(super) fn log_evidence(sample: &Sample, prior: &Prior, skewed: bool) -> Resu
         let width = (count + prior.skew_sd.powi(-2)).sqrt().recip();
         let (everywhere, peak) = ((f64::NEG_INFINITY, f64::INFINITY), golden_maximum(integrand, -50.0, 50.0));
         // A failure here makes the outer integral fail, as its integrand is then not finite.
-        log_integrate(integrand, everywhere, (peak, width), TOLERANCE / 10.0).unwrap_or(f64::NAN)
+        log_integrate(integrand, everywhere, (peak, width), tolerance / 10.0).unwrap_or(f64::NAN)
     };
     let (below, above) = sample.squares(sample.centre);
     let width = ((prior.precision.rate + 0.5 * (below + above)) / (shape * count.max(1.0))).sqrt();
@@ -46,7 +45,7 @@ pub(super) fn log_evidence(sample: &Sample, prior: &Prior, skewed: bool) -> Resu
     }
     let constant =
         ln_gamma(shape) - prior.precision.log_constant() - 0.5 * count * LN_2PI - (high - low).ln();
-    Ok(constant + log_integrate(given_mode, prior.range, (peak, width), TOLERANCE)?)
+    Ok(constant + log_integrate(given_mode, prior.range, (peak, width), tolerance)?)
 }
 
 fn highest(candidates: impl Iterator<Item = f64>, f: impl Fn(f64) -> f64) -> f64 {

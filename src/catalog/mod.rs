@@ -11,6 +11,7 @@ mod settings;
 mod transdimensional;
 
 pub use entry::{About, Family, Job, Method, Sampler};
+pub(crate) use evidence::stop_programs;
 pub use param::Param;
 pub(crate) use param::{Kind, Presence};
 pub(crate) use settings::{Command, Value, parse_real};

@@ -14,7 +14,7 @@ pub fn handle_interrupts() {
     let _ = ctrlc::set_handler(|| {
         let is_second = REQUESTED.swap(true, Ordering::SeqCst);
         if is_second || !DEFERRED.load(Ordering::SeqCst) {
-            std::process::exit(INTERRUPTED_STATUS);
+            exit();
         }
     });
 }
@@ -37,7 +37,13 @@ impl Drop for Deferral {
     fn drop(&mut self) {
         DEFERRED.store(false, Ordering::SeqCst);
         if self.is_requested() {
-            std::process::exit(INTERRUPTED_STATUS);
+            exit();
         }
     }
+}
+
+fn exit() -> ! {
+    // Outside programs have their own process groups, which the terminal's signal misses.
+    crate::catalog::stop_programs();
+    std::process::exit(INTERRUPTED_STATUS)
 }

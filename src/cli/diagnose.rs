@@ -175,7 +175,8 @@ fn write_plots(draws: &Draws, diagnoses: &[Diagnosis], folder: &Path) -> Result<
         return Ok(());
     }
     let (shown, mut output) = (subset(draws, &worst)?, Output::default());
-    let mut plots = vec![("trace", "kind = 'trace'"), ("rank", "kind = 'rank'"), ("acf", "kind = 'acf'")];
+    let mut plots =
+        vec![("trace", "kind = 'trace'"), ("rank", "kind = 'rank'\nfree = 'y'"), ("acf", "kind = 'acf'")];
     if shown.chains() > 1 {
         for (variable, name) in shown.variables().iter().enumerate() {
             output.push_series(interval_ratios(name, &shown.column(variable), shown.chains()));

@@ -136,7 +136,8 @@ fn without_the_likelihood_k_is_uniform() {
 fn components_are_recovered_from_behind_large_errors() {
     let mut stream = StreamKey::from_seed(4).stream(0);
     let mut row = |i: usize| {
-        let (u, v, centre) = (stream.normal(), stream.normal(), if i % 4 == 0 { 100.0 } else { 130.0 });
+        let (u, v, centre) =
+            (stream.normal(), stream.normal(), if i.is_multiple_of(4) { 100.0 } else { 130.0 });
         [centre + 2.0 * u + 2.0 * stream.normal(), 0.6 * u + 0.8 * v + 0.5 * stream.normal(), 2.0, 0.5]
     };
     let rows: Vec<[f64; 4]> = (0..1200).map(&mut row).collect();

@@ -15,7 +15,7 @@ pub static CHANGE_POINTS: Family = Family::new(
             "Change points arrive at rate rho and cut the window into m segments, whose rates are independent \
              gamma variables. `reversible-jump` and `exact` report `probability[m]`, `mean[m]`, `sd[m]`, \
              `mean[rho]`, `events` and `events_outside_window`. `exact` adds `log_evidence[m]`, by a recursion \
-             that takes up to about 1,500 events. The chain gives the series `rate` (`x`, `mean`, `low`, \
+             that takes up to about 700 events. The chain gives the series `rate` (`x`, `mean`, `low`, \
              `high`), `segments` (`m`, `start`, `end`, `rate`: one likely draw for each m) and `data` (`x`).",
         )
         .citation("Green (1995); Nicholls, SC7 Bayes Methods, sheet 4, question 8")

@@ -171,7 +171,7 @@ impl<'a> Analysis<'a> {
                 training.improper
             ))?;
         }
-        print::line(format!("The fractional factor uses b = {:.4}.", self.fraction))?;
+        print::line(format!("The fractional factor uses b = {}.", format_estimate(self.fraction, None)))?;
 
         let best = chosen.posterior.best(top);
         print::line(format!("\nThe most probable models, by the {} factor:", chosen.variant.name()))?;

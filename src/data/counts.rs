@@ -46,16 +46,8 @@ pub fn read_counts(file: &DataFile, count: Option<&str>) -> Result<Counts> {
     }
     tally.refuse_headers()?;
     tally.refuse_totals(&counts, has_counts)?;
-    let mut notes = table.notes;
-    if has_counts && tally.cells.len() < counts.len() {
-        notes.push(format!(
-            "{} of the {} cells are absent, and count as zero; structural zeros are not supported",
-            counts.len() - tally.cells.len(),
-            counts.len()
-        ));
-    }
     let factor = |(name, levels): (String, Levels)| Factor { name, levels: levels.labels() };
-    Ok(Counts { factors: tally.factors.into_iter().map(factor).collect(), counts, notes })
+    Ok(Counts { factors: tally.factors.into_iter().map(factor).collect(), counts, notes: table.notes })
 }
 
 fn tally_long(table: &mut Table, factors: &[Column], count: Option<&Column>) -> Result<Tally> {

@@ -107,7 +107,7 @@ fn prior_curve(job: &Job<'_>) -> Result<Output> {
                 (model, &effects),
                 training.as_ref(),
                 (settings.count("draws"), &mut stream),
-            )
+            )?
         };
         output.push_series(
             Series::new("density")

@@ -115,12 +115,11 @@ fn what_is_not_a_count_is_refused_with_its_line() {
 }
 
 #[test]
-fn structural_zeros_are_refused_and_absent_cells_are_reported() {
+fn structural_zeros_are_refused_and_absent_cells_are_zero() {
     assert_refused(cells(",a,b\na,-,3\nb,4,-"), "structural zeros");
     assert_refused(cells("A,count,structural_zero\na,0,yes\nb,3,no"), "structural zeros");
     let table = read_counts(&file(CLEAN.replace("dark,blue,1\n", "")), None).unwrap();
     assert_eq!(table.counts, [3.0, 2.0, 0.0, 4.0]);
-    assert!(table.notes[0].starts_with("1 of the 4 cells are absent"));
 }
 
 #[test]

@@ -3,8 +3,8 @@
 use super::marginals::{Priors, Statistic};
 use super::{ProperPrior, Training};
 use crate::error::Result;
-use crate::numerics::Stream;
 use crate::numerics::moments::{mean, variance};
+use crate::numerics::{Stream, checkpoint};
 use crate::output::Estimate;
 
 /// A family whose alternatives differ from the null model in one parameter, the effect.
@@ -29,7 +29,7 @@ pub fn expected_posterior_density(
     (model, effects): (usize, &[f64]),
     training: Option<&Training>,
     (draws, stream): (usize, &mut Stream),
-) -> Vec<Estimate> {
+) -> Result<Vec<Estimate>> {
     let imaginary: Vec<Statistic>;
     let samples = match training {
         Some(training) => &training.statistics,
@@ -40,10 +40,11 @@ pub fn expected_posterior_density(
     };
     let is_complete = training.is_some_and(|training| training.is_complete);
     let average = |&effect: &f64| {
+        checkpoint()?;
         let densities: Vec<f64> =
             samples.iter().map(|sample| family.trained_density(sample, model, effect)).collect();
         let error = if is_complete { 0.0 } else { (variance(&densities) / densities.len() as f64).sqrt() };
-        Estimate::simulated(mean(&densities), error)
+        Ok(Estimate::simulated(mean(&densities), error))
     };
     effects.iter().map(average).collect()
 }

@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 use crate::numerics::{Stream, checkpoint};
 
 /// Left to choose, the engine takes about so many marginals, from a number of samples in this range.
-const USUAL_MARGINALS: usize = 1 << 25;
+const USUAL_MARGINALS: usize = 1 << 23;
 const USUAL_SAMPLES: (usize, usize) = (1000, 50_000);
 /// Left to choose, it also stops after this many tries, once it has the least usual number.
 const USUAL_TRIES: usize = 200_000;

@@ -158,7 +158,8 @@ fn expected_posterior_priors_from_the_null_model_are_the_intrinsic_priors() {
             assert_within_error(&simulated.log_factor(model, 0), truth);
             let effect = if family.name(model) == "negative" { -0.8 } else { 0.8 };
             let density =
-                expected_posterior_density(&**family, (model, &[effect]), None, (10_000, &mut key.stream(1)));
+                expected_posterior_density(&**family, (model, &[effect]), None, (10_000, &mut key.stream(1)))
+                    .unwrap();
             assert_within_error(
                 &density[0],
                 family.prior_density(ProperPrior::Intrinsic, model, effect).unwrap(),
@@ -192,7 +193,8 @@ fn the_empirical_prior_gives_its_bayes_factor() {
     let training = Comparison::new(&family).training(None, key()).unwrap();
     let term = |effect: f64| {
         let prior =
-            expected_posterior_density(&family, (1, &[effect]), Some(&training), (0, &mut key().stream(0)));
+            expected_posterior_density(&family, (1, &[effect]), Some(&training), (0, &mut key().stream(0)))
+                .unwrap();
         prior[0].value * (6.0 * effect * (mean(&SAMPLE) / sd - 0.5 * effect)).exp()
     };
     let truth = crate::numerics::quadrature::integrate(term, -9.0, 9.0, 1e-10).unwrap().ln();

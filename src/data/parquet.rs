@@ -2,11 +2,11 @@
 
 use std::io::Cursor;
 
-use polars::prelude::{DataFrame, DataType, ParquetReader, PolarsResult, SerReader};
+use polars::prelude::{ArrowDataType, DataFrame, DataType, ParquetReader, PolarsResult, SerReader};
 
 use super::DataFile;
 use super::number::Marks;
-use super::row::{Place, Row, Rows, Source};
+use super::row::{Place, Row, Rows, Source, quote};
 use crate::error::Result;
 
 /// About how many cells are held as text at once.
@@ -17,13 +17,32 @@ pub fn open(file: &DataFile) -> Result<Source> {
     let bytes = file.contents()?;
     let mut reader = ParquetReader::new(Cursor::new(&bytes[..]));
     let unreadable = |cause| file.error(format!("the Parquet file cannot be read: {cause}"));
-    let names: csv::StringRecord =
-        reader.schema().map_err(unreadable)?.iter_names().map(|name| name.as_str()).collect();
+    let schema = reader.schema().map_err(unreadable)?;
+    if let Some(field) = schema.iter_values().find(|field| !is_readable(&field.dtype)) {
+        return Err(file.error(format!(
+            "column {} has the type {}; save it as floats, integers or text, or remove it",
+            quote(field.name.as_str()),
+            quote(&format!("{:?}", field.dtype))
+        )));
+    }
+    let names: csv::StringRecord = schema.iter_values().map(|field| field.name.as_str()).collect();
     let length = reader.num_rows().map_err(unreadable)?;
     let batch_length = (BATCH_CELLS / names.len().max(1)).max(1);
     let rows = Batches { bytes, length, batch_length, batch: Vec::new(), next: 0, place: place.clone() };
     let header = Some(Row { line: 0, cells: names });
     Ok(Source { rows: Box::new(rows), place, marks: Marks::POINT, header, notes: Vec::new() })
+}
+
+/// polars panics on a type that it was built without.
+fn is_readable(kind: &ArrowDataType) -> bool {
+    use ArrowDataType as Type;
+    match kind {
+        Type::Dictionary(_, values, _) => is_readable(values),
+        Type::Int8 | Type::Int16 | Type::Int32 | Type::Int64 | Type::Float32 | Type::Float64 => true,
+        Type::UInt8 | Type::UInt16 | Type::UInt32 | Type::UInt64 | Type::Boolean | Type::Null => true,
+        Type::Utf8 | Type::LargeUtf8 | Type::Utf8View | Type::Date32 | Type::Timestamp(_, None) => true,
+        _ => false,
+    }
 }
 
 struct Batches {

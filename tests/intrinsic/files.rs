@@ -35,6 +35,7 @@ fn spreadsheets_with_titles_row_names_and_merged_cells() {
 fn parquet_with_categories_narrow_types_and_an_index() {
     assert_same_results("parquet");
     assert_refused(&regress(fixture("missing.parquet"), ""), "row 5, column `x2`: the value is missing");
+    assert_refused(&regress(fixture("decimal.parquet"), ""), "column `x3` has the type `Decimal");
 }
 
 #[cfg(not(feature = "parquet"))]

@@ -15,6 +15,7 @@ use crate::models::loglinear::select::{
 use crate::models::loglinear::{MAX_PARAMETERS, Model, Table};
 use crate::output::{Estimate, Output, Status};
 use crate::report::{format_estimate, plot_output};
+use crate::store::write_file;
 
 const GRAPHS: &str = r#"
 name = "graphs"
@@ -266,5 +267,5 @@ fn to_json(table: &Table, analyses: &[Analysis<'_>], averages: Option<&Averages>
 fn draw(table: &Table, leading: &[Ranked], path: &Path) -> Result<()> {
     let mut output = Output::default();
     leading_graphs(table, leading).for_each(|series| output.push_series(series));
-    std::fs::write(path, plot_output(&output, GRAPHS)?).map_err(|cause| Error::writing(path, cause))
+    write_file(path, plot_output(&output, GRAPHS)?)
 }

@@ -113,9 +113,7 @@ fn several_priors_give_a_sensitivity_table_and_graphs_can_be_drawn() {
     let row = ran.out.lines().rfind(|line| line.starts_with("C:S:R")).unwrap();
     assert!(row.contains("0.0092") && row.contains("0.25"), "{row}");
     assert!(
-        ran.out.contains("overwhelming")
-            && ran.out.contains("<svg")
-            && ran.out.contains("1: probability 0.424")
+        ran.out.contains("strong") && ran.out.contains("<svg") && ran.out.contains("1: probability 0.424")
     );
 }
 

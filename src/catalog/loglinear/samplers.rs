@@ -5,8 +5,8 @@ use crate::catalog::{About, Job, Method, Param, Sampler};
 use crate::diagnostics::mean_with_error;
 use crate::error::Result;
 use crate::models::Target;
-use crate::models::loglinear::LogLinear;
-use crate::models::loglinear::kernels::{BayesianIpf, BlockIndependence, GibbsArs};
+use crate::models::loglinear::kernels::{AugmentedIpf, BayesianIpf, BlockIndependence, GibbsArs};
+use crate::models::loglinear::{LogLinear, Prior};
 use crate::numerics::checkpoint;
 use crate::output::Output;
 use crate::samplers::{Kernel, State};
@@ -33,13 +33,17 @@ pub static GIBBS_ARS: Sampler = Sampler::new(
 pub static BAYESIAN_IPF: Sampler = Sampler::new(
     About::new("bayesian-ipf", "Block Gibbs for a log-linear model: Gamma draws on each generator's margin.")
         .details(
-            "A step is one sweep over the generators, in log space. Under a prior that is not conditional \
-             Dirichlet, each block is a proposal from the nearest one, accepted by Metropolis-Hastings.",
+            "A step is one sweep over the generators, in log space. Under the log-normal prior, each \
+             block is a proposal that Metropolis-Hastings corrects. Under Jeffreys' prior, two auxiliary variables \
+             make each block conjugate again, for any model.",
         )
         .citation("Piccioni (2000), Independence structure of natural conjugate densities to exponential families and the Gibbs sampler"),
     |_, target| {
         let target = log_linear(target)?;
-        Ok(Box::new(BayesianIpf::new(target.design()?, &target.distribution)?))
+        Ok(match target.prior {
+            Prior::Jeffreys => Box::new(AugmentedIpf::new(target.design()?, &target.distribution)?),
+            _ => Box::new(BayesianIpf::new(target.design()?, &target.distribution)?),
+        })
     },
 );
 

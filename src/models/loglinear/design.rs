@@ -90,7 +90,7 @@ impl Design {
 
     /// The cell whose column of X is the product of columns `j` and `k`, unless that is zero.
     #[inline]
-    pub(super) fn join(&self, j: usize, k: usize) -> Option<usize> {
+    fn join(&self, j: usize, k: usize) -> Option<usize> {
         let (a, b, factors) = (self.parameters[j], self.parameters[k], self.shape.levels().len());
         let mut cell = a.cell + b.cell;
         for factor in members(a.term & b.term) {

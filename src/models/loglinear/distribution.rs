@@ -4,7 +4,7 @@ use super::density::ConcaveDensity;
 use super::jeffreys::JeffreysDensity;
 use super::shape::{FactorSet, Shape};
 use super::{Design, Model, Prior};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::numerics::Density;
 
 /// The part of a prior that is not a power of the cell probabilities.
@@ -46,8 +46,17 @@ impl Distribution {
         self
     }
 
+    /// Refuses a model that is too large for its density.
     pub fn design(&self) -> Result<Design> {
-        Design::new(self.shape.clone(), self.model.clone())
+        const MAX_ENTRIES: usize = 1 << 24;
+        let design = Design::new(self.shape.clone(), self.model.clone())?;
+        let dense = self.tilt == Tilt::Jeffreys && !self.model.is_decomposable();
+        if dense && design.dimension() * self.exponents.len() > MAX_ENTRIES {
+            return Err(Error::input(format!(
+                "cells times parameters pass the limit of {MAX_ENTRIES} for Jeffreys' prior on a model that is not decomposable"
+            )));
+        }
+        Ok(design)
     }
 
     /// The density over the parameters of its own [`design`](Self::design).

@@ -5,6 +5,8 @@ mod fourier;
 mod gamma;
 mod reweighting;
 mod screen;
+#[cfg(test)]
+mod tests;
 
 use rayon::prelude::*;
 

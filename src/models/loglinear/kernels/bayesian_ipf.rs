@@ -12,7 +12,7 @@ use crate::samplers::{Kernel, State, Step, accept};
 /// Block Gibbs: each generator's margin in turn is scaled to independent Gamma draws, whose shapes
 /// are the margin of the exponents.
 ///
-/// Under a prior that is not conjugate, each such block is a proposal from the nearest conditional
+/// Under the log-normal prior, each such block is a proposal from the nearest conditional
 /// Dirichlet, which a Metropolis-Hastings step corrects.
 pub struct BayesianIpf<'a> {
     design: &'a Design,

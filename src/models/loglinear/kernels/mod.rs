@@ -1,17 +1,19 @@
 //! Samplers that use the structure of a log-linear model.
 
 mod adaptive_rejection;
+mod augmented_ipf;
 mod bayesian_ipf;
 mod block_independence;
 mod exact;
 mod gibbs_ars;
 
+pub use augmented_ipf::AugmentedIpf;
 pub use bayesian_ipf::BayesianIpf;
 pub use block_independence::BlockIndependence;
 pub use exact::ExactDraws;
 pub use gibbs_ars::GibbsArs;
 
-use super::directed::DirichletProduct;
+use super::directed::{DirichletProduct, families};
 use super::{Design, Distribution, Tilt};
 use crate::error::{Error, Result};
 use crate::samplers::Kernel;
@@ -23,7 +25,7 @@ fn check_index_size(margins: usize, design: &Design) -> Result<()> {
     let cells = design.shape.cells();
     if margins.saturating_mul(cells) > MAX_INDEX {
         return Err(Error::input(format!(
-            "{margins} margins of a table of {cells} cells pass the sampler's limit of {MAX_INDEX} in all"
+            "the model is too large for this sampler on {cells} cells, whose tables are limited to {MAX_INDEX} entries"
         )));
     }
     Ok(())
@@ -33,7 +35,14 @@ fn check_index_size(margins: usize, design: &Design) -> Result<()> {
 pub fn gibbs_kernel<'a>(design: &'a Design, distribution: &Distribution) -> Result<Box<dyn Kernel + 'a>> {
     Ok(match distribution.tilt {
         Tilt::LogNormal(_) => Box::new(GibbsArs::new(design, distribution, true)?),
-        Tilt::None | Tilt::Jeffreys => Box::new(BayesianIpf::new(design, distribution)?),
+        Tilt::None => Box::new(BayesianIpf::new(design, distribution)?),
+        // With data, the independence sampler's proposals are nearly exact, and far cheaper.
+        Tilt::Jeffreys => match families(&design.model, None) {
+            Ok(families) if !distribution.is_symmetric() => {
+                Box::new(BlockIndependence::new(design, distribution, &families)?)
+            }
+            _ => Box::new(AugmentedIpf::new(design, distribution)?),
+        },
     })
 }
 

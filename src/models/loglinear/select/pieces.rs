@@ -87,8 +87,8 @@ impl Pieces {
         }
     }
 
-    pub(super) fn is_conjugate(&self) -> bool {
-        self.prior.tilt == Tilt::None
+    pub(super) fn tilt(&self) -> Tilt {
+        self.prior.tilt
     }
 
     /// Under a Dirichlet prior, the log evidence of the saturated model of a margin, less its coefficient.
@@ -103,7 +103,7 @@ impl Pieces {
     pub(super) fn screen(&self, model: &Model) -> Result<Screened> {
         let mut screened = Screened { value: self.log_coefficient, inexact: Vec::new() };
         for (set, sign) in self.prior.factorisation(model) {
-            if self.is_conjugate() && model.contains(set) {
+            if self.tilt() == Tilt::None && model.contains(set) {
                 screened.value += sign * self.saturated(set);
                 continue;
             }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
+use super::super::Tilt;
 use super::Selection;
 use super::pieces::Pieces;
 use super::posterior::{Candidate, ModelPosterior, NEGLIGIBLE, Refinable};
@@ -15,6 +16,10 @@ use crate::numerics::StreamKey;
 const MOST_BACKGROUND: usize = 300;
 /// The standard error to which the least important piece is simulated.
 const LOOSEST: f64 = 0.2;
+/// Jeffreys' constants cost a determinant for every draw, so a reported model that is less
+/// probable than `UNLIKELY` gets this many times the tolerance.
+const JEFFREYS_SLACK: f64 = 5.0;
+const UNLIKELY: f64 = 0.01;
 
 /// Refines pieces until every model that could be reported has its log evidence to the tolerance,
 /// and the screened rest can move the probabilities by no more than that.
@@ -25,8 +30,9 @@ pub(super) fn refine(
     key: StreamKey,
 ) -> Result<()> {
     let (mut asked, mut allowance) = (vec![f64::INFINITY; posterior.pieces.len()], MOST_BACKGROUND);
+    let slack = if pieces.tilt() == Tilt::Jeffreys { JEFFREYS_SLACK } else { 1.0 };
     for round in 0u64.. {
-        let mut wanted = for_reported(posterior, selection, &asked);
+        let mut wanted = for_reported(posterior, selection, slack, &asked);
         if wanted.is_empty() {
             wanted = for_probabilities(posterior, selection.tolerance, allowance);
             allowance -= wanted.len();
@@ -67,7 +73,12 @@ fn model_doubt(posterior: &ModelPosterior, candidate: &Candidate) -> f64 {
 
 /// The pieces, with their tolerances, that the reported models still need. A model that only might
 /// be among them is first found roughly.
-fn for_reported(posterior: &ModelPosterior, selection: &Selection, asked: &[f64]) -> BTreeMap<usize, f64> {
+fn for_reported(
+    posterior: &ModelPosterior,
+    selection: &Selection,
+    slack: f64,
+    asked: &[f64],
+) -> BTreeMap<usize, f64> {
     let candidates = &posterior.candidates;
     let last = candidates[selection.top.min(candidates.len()) - 1].log_evidence;
     let (mut precise, mut rough) = (BTreeMap::new(), BTreeMap::new());
@@ -80,8 +91,9 @@ fn for_reported(posterior: &ModelPosterior, selection: &Selection, asked: &[f64]
             continue;
         }
         let weight: f64 = candidate.pieces.iter().map(|(_, sign)| sign.abs()).sum();
-        let share =
-            selection.tolerance / candidate.pieces.iter().map(|(_, sign)| sign * sign).sum::<f64>().sqrt();
+        let tolerance =
+            selection.tolerance * if candidate.log_probability < UNLIKELY.ln() { slack } else { 1.0 };
+        let share = tolerance / candidate.pieces.iter().map(|(_, sign)| sign * sign).sum::<f64>().sqrt();
         for &(place, _) in &candidate.pieces {
             let (piece, doubt) = (&posterior.pieces[place], doubt(&posterior.pieces[place]));
             if piece.refined.is_none() && doubt > LOOSEST {
@@ -89,7 +101,7 @@ fn for_reported(posterior: &ModelPosterior, selection: &Selection, asked: &[f64]
             }
             let unmet = match piece.refined {
                 Some(_) => 0.5 * doubt > share && asked[place] > share,
-                None => doubt * weight > selection.tolerance,
+                None => doubt * weight > tolerance,
             };
             if reported && unmet {
                 let tolerance = precise.entry(place).or_insert(share);

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use rayon::prelude::*;
 
+use super::super::Tilt;
 use super::super::graph::Graph;
 use super::pieces::{Cache, Pieces};
 use super::{Class, Code, Selection, Space};
@@ -164,7 +165,7 @@ pub(super) fn mc3(
             |other: u32| other.count_ones() == term.count_ones() && (other ^ term).count_ones() == 2;
         (0..moves.len()).filter(|&number| is_sibling(moves[number])).collect()
     };
-    let local = space.class == Class::Decomposable && pieces.is_conjugate();
+    let local = space.class == Class::Decomposable && pieces.tilt() == Tilt::None;
     let landscape = Landscape {
         space,
         pieces,

@@ -100,7 +100,7 @@ pub fn run(args: Args, context: &Context) -> Result<Outcome> {
         let value = match evidence.std_error {
             Some(0.0) => format!("{:.6}", evidence.value),
             Some(_) => {
-                format!("{}, with its standard error", format_estimate(evidence.value, evidence.std_error))
+                format!("{}, standard error in brackets", format_estimate(evidence.value, evidence.std_error))
             }
             None => format!("{:.3}, an approximation of unknown error", evidence.value),
         };

@@ -93,6 +93,15 @@ fn quadrature_agrees_with_simulation_on_uneven_and_sparse_tables() {
 }
 
 #[test]
+fn a_large_sample_in_two_cells_is_no_obstacle_to_the_log_normal_prior() {
+    let target = target(
+        "model = 'AB+BC+AC'; levels = '2x2x2'; counts = '5000,0,0,0,0,0,0,5000'; prior = 'log-normal'",
+    );
+    let found = estimate(&*target, "bridge; draws = 4000", "log_evidence");
+    assert!(found.status == Status::Ok && found.std_error.unwrap() < 0.05, "{found:?}");
+}
+
+#[test]
 fn heart_bayes_factors() {
     let evidence = |model| estimate(&*posterior(model, HEART, "perks"), "factorised", "log_evidence");
     let best = evidence("AC+BC+AD+AE+CE+DE+F");

@@ -35,6 +35,7 @@ fn dirichlet_samplers_draw_the_hyper_dirichlet() {
     }
     let settings = "model = 'AB+BC'; levels = '2x3x2'; prior = 'dirichlet:1'";
     assert_exact_moments(settings, "{ name = 'gibbs-ars', coding = 'corner-point' }");
+    assert_exact_moments(settings, "{ name = 'gibbs-ars', coding = 'margins' }");
 }
 
 #[test]
@@ -53,6 +54,7 @@ fn samplers_agree_where_no_moments_are_known() {
         ("perks", ["gibbs-ars", "bayesian-ipf"]),
         ("log-normal:1/4", ["gibbs-ars", "bayesian-ipf"]),
         ("log-normal", ["gibbs-ars", "nuts"]),
+        ("log-normal", ["gibbs", "nuts"]),
         ("jeffreys", ["bayesian-ipf", "nuts"]),
     ] {
         let target = posterior("RC+CS+RS", LYMPHOMA, prior);

@@ -99,6 +99,26 @@ fn the_errors_of_a_search_are_honest() {
 }
 
 #[test]
+fn a_whole_space_can_be_listed() {
+    let output = select(HEART, "perks", "top = 20000");
+    let listed = output.series("models").unwrap().column("probability").unwrap();
+    assert!(listed.len() == 18_154 && (listed.iter().sum::<f64>() - 1.0).abs() < 1e-9);
+    assert!(listed.is_sorted_by(|a, b| a >= b));
+}
+
+#[test]
+fn a_search_of_a_sparse_table_of_eight_factors_settles() {
+    let data =
+        format!("data = '{}/tests/fixtures/loglinear/simulated-sparse.csv'", env!("CARGO_MANIFEST_DIR"));
+    let [a, b] =
+        [1, 2].map(|seed| try_run(&*target(&data), "select; top = 3; tolerance = 0.02", seed).unwrap());
+    for (name, found) in a.estimates().filter(|(name, _)| name.starts_with("probability")) {
+        assert_eq!(found.status, Status::Ok);
+        assert_same(found, b.get(name).unwrap());
+    }
+}
+
+#[test]
 fn occams_window_drops_models_with_a_better_submodel() {
     // RCS is within a factor of 20 of the best, but holds it; RC+RS and RC+S hold nothing better.
     let output = select(LYMPHOMA, "dirichlet:1/2", "window = 20; models = 'RCS;RC+S'");

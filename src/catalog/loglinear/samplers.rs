@@ -5,7 +5,7 @@ use crate::catalog::{About, Job, Method, Param, Sampler};
 use crate::diagnostics::mean_with_error;
 use crate::error::Result;
 use crate::models::Target;
-use crate::models::loglinear::kernels::{AugmentedIpf, BayesianIpf, BlockIndependence, GibbsArs};
+use crate::models::loglinear::kernels::{AugmentedIpf, BayesianIpf, BlockIndependence, Coding, GibbsArs};
 use crate::models::loglinear::{LogLinear, Prior};
 use crate::numerics::checkpoint;
 use crate::output::Output;
@@ -20,20 +20,25 @@ pub static GIBBS_ARS: Sampler = Sampler::new(
     .citation("Gilks and Wild (1992), Adaptive rejection sampling for Gibbs sampling")
     .params(&[Param::choice(
         "coding",
-        "The parameters that it updates. Orthonormal ones, as in Grigsby's thesis, mix far better.",
-        &["orthonormal", "corner-point"],
+        "What it updates: orthonormal parameters, as in Grigsby's thesis; corner-point ones, which mix slowly; or the cells of the generators' margins, which suit sparse tables.",
+        &["orthonormal", "corner-point", "margins"],
     )
     .default("orthonormal")]),
     |settings, target| {
-        let (target, orthonormal) = (log_linear(target)?, settings.text("coding") == "orthonormal");
-        Ok(Box::new(GibbsArs::new(target.design()?, &target.distribution, orthonormal)?))
+        let target = log_linear(target)?;
+        let coding = match settings.text("coding") {
+            "orthonormal" => Coding::Orthonormal,
+            "corner-point" => Coding::CornerPoint,
+            _ => Coding::Margins,
+        };
+        Ok(Box::new(GibbsArs::new(target.design()?, &target.distribution, coding)?))
     },
 );
 
 pub static BAYESIAN_IPF: Sampler = Sampler::new(
     About::new("bayesian-ipf", "Block Gibbs for a log-linear model: Gamma draws on each generator's margin.")
         .details(
-            "A step is one sweep over the generators, in log space. Under the log-normal prior, each \
+            "A step is one sweep over the generators, in log space if need be. Under the log-normal prior, each \
              block is a proposal that Metropolis-Hastings corrects. Under Jeffreys' prior, two auxiliary variables \
              make each block conjugate again, for any model.",
         )

@@ -122,6 +122,11 @@ impl Model {
                 None => found.components.push(set),
             }
         }
+        // A cut can leave nothing on one side but a separator, which then cancels.
+        found.components.retain(|component| {
+            let twin = found.separators.iter().position(|separator| separator == component);
+            twin.map(|place| found.separators.remove(place)).is_none()
+        });
         found
     }
 

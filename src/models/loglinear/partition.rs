@@ -34,6 +34,15 @@ impl Partition {
     }
 }
 
+/// The sum of some cells of `values`, in two lanes.
+#[inline]
+pub(super) fn sum_of(values: &[f64], cells: &[u32]) -> f64 {
+    let value = |cell: u32| values[cell as usize];
+    let (pairs, rest) = cells.as_chunks();
+    let (even, odd) = pairs.iter().fold((0.0, 0.0), |(x, y), &[a, b]| (x + value(a), y + value(b)));
+    rest.iter().fold(even + odd, |sum, &cell| sum + value(cell))
+}
+
 /// The log of the sum of the exponentials of some cells of `logs`.
 pub(super) fn log_sum_of(logs: &[f64], cells: &[u32]) -> f64 {
     let values = || cells.iter().map(|&cell| logs[cell as usize]);
@@ -74,10 +83,7 @@ impl Weights {
     /// The log of the total weight of some cells.
     #[inline]
     pub fn log_sum(&self, cells: &[u32]) -> f64 {
-        let weight = |cell: u32| self.scaled[cell as usize];
-        let (pairs, rest) = cells.as_chunks();
-        let (even, odd) = pairs.iter().fold((0.0, 0.0), |(x, y), &[a, b]| (x + weight(a), y + weight(b)));
-        let sum = rest.iter().fold(even + odd, |sum, &cell| sum + weight(cell));
+        let sum = sum_of(&self.scaled, cells);
         if sum > Self::LEAST_SUM { self.shift + sum.ln() } else { log_sum_of(&self.logs, cells) }
     }
 

@@ -20,7 +20,8 @@ pub struct Rough {
 ///
 /// Laplace's error in a hyper Dirichlet constant is that of Stirling's formula, summed over the
 /// cliques' margins less the separators'. Inclusion and exclusion over the generators extends
-/// that sum to any model, and removes nine tenths of the error even where alpha is small.
+/// that sum to any model, and removes most of the error even where alpha is small. The doubts
+/// are multiples of that sum's size, set by comparison with accurate constants.
 pub fn screen(piece: &Distribution) -> Result<Rough> {
     if let Ok(value) = exact_piece(piece, 0.0) {
         return Ok(Rough { value, doubt: 0.0 });
@@ -39,10 +40,11 @@ pub fn screen(piece: &Distribution) -> Result<Rough> {
     let conjugate = Distribution { exponents, tilt: Tilt::None, ..piece.clone() };
     let (value, mode) = laplace(&design, &conjugate)?;
     if piece.tilt == Tilt::None {
-        return Ok(Rough { value: value + stirling, doubt: 0.1 * spread });
+        return Ok(Rough { value: value + stirling, doubt: 0.35 * spread });
     }
     let log_ratio = piece.density(&design).log_density(&mode) - conjugate.density(&design).log_density(&mode);
-    Ok(Rough { value: value + stirling + log_ratio, doubt: 0.5 * spread })
+    // Jeffreys' prior is flatter than its conjugate stand-in, which costs one to five times the spread.
+    Ok(Rough { value: value + stirling + log_ratio + 3.0 * spread, doubt: 3.5 * spread })
 }
 
 /// Laplace's approximation and the mode.

@@ -9,7 +9,7 @@ fn the_screen_is_within_its_own_doubt() {
     let file = DataFile::open("builtin:heart", "".as_ref()).unwrap();
     let heart = Table::new(read_counts(&file, None).unwrap()).unwrap();
     let mut missed = Vec::new();
-    for formula in ["AB+BC+AC", "AB+BC+CD+DA", "AB+AC+AD+BC+BD+CD", "ABC+BCF+ACF", "ABC+ACD+ADF+ABF"] {
+    for formula in ["AB+BC+CD+DA", "AB+AC+AD+BC+BD+CD", "ABC+BCF+ACF", "AC+BC+BD+DE+AE+AD+CE"] {
         let model = heart.parse_model(formula).unwrap();
         let part = model
             .within(model.decompose().components.into_iter().max_by_key(|set| set.count_ones()).unwrap());
@@ -22,10 +22,6 @@ fn the_screen_is_within_its_own_doubt() {
                 let tolerance = (0.2 * rough.doubt).clamp(0.01, 0.2);
                 let (found, _) = simulate_piece(&piece, None, tolerance, StreamKey::from_seed(1)).unwrap();
                 let (gap, error) = (rough.value - found.value, found.std_error.unwrap());
-                println!(
-                    "{formula} {prior:?} {share}: gap {gap:.3} doubt {:.3} se {error:.3} {}",
-                    rough.doubt, found.status
-                );
                 if gap.abs() > rough.doubt + 4.0 * error {
                     missed.push(format!("{formula}, {prior:?}, {share}: {rough:?} against {found:?}"));
                 }

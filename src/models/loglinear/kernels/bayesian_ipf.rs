@@ -1,13 +1,16 @@
 //! Bayesian iterative proportional fitting (Gelman, Carlin, Stern and Rubin, 1995; Piccioni, 2000).
 
-use super::super::partition::{Partition, Weights};
+use super::super::partition::{Partition, Weights, sum_of};
 use super::super::shape::members;
 use super::super::{Design, Distribution, Tilt};
 use crate::error::Result;
 use crate::numerics::logspace::log_sum_exp;
-use crate::numerics::vector::{dot, sum};
+use crate::numerics::vector::{dot, exp_from_largest, sum};
 use crate::numerics::{Density, Stream};
 use crate::samplers::{Kernel, State, Step, accept};
+
+/// From weights above this, a sweep of Gamma draws with shapes of 1 or more cannot underflow.
+const LEAST_WEIGHT: f64 = 1e-100;
 
 /// Block Gibbs: each generator's margin in turn is scaled to independent Gamma draws, whose shapes
 /// are the margin of the exponents.
@@ -23,6 +26,10 @@ pub struct BayesianIpf<'a> {
     weights: Weights,
     changes: Vec<f64>,
     proposal: Vec<f64>,
+    least_shape: f64,
+    /// The cell weights at `natural_at`, for sweeps that need no logarithms.
+    natural: Vec<f64>,
+    natural_at: Vec<f64>,
 }
 
 impl<'a> BayesianIpf<'a> {
@@ -31,9 +38,13 @@ impl<'a> BayesianIpf<'a> {
         super::check_index_size(generators.len(), design)?;
         let exponents = distribution.conjugate_exponents(design.dimension());
         let block = |&set: &u32| (Partition::of_margin(shape, set), shape.margin(&exponents, members(set)));
+        let blocks: Vec<_> = generators.iter().map(block).collect();
         Ok(Self {
             design,
-            blocks: generators.iter().map(block).collect(),
+            least_shape: blocks.iter().flat_map(|(_, shapes)| shapes).copied().fold(f64::INFINITY, f64::min),
+            natural: vec![0.0; shape.cells()],
+            natural_at: vec![f64::NAN; design.dimension()],
+            blocks,
             exponents,
             conjugate: distribution.tilt == Tilt::None,
             weights: Weights::new(shape.cells()),
@@ -44,9 +55,41 @@ impl<'a> BayesianIpf<'a> {
 
     /// One sweep under the conditional Dirichlet whose exponents are `concentration` times as large.
     pub fn sweep(&mut self, beta: &mut [f64], concentration: f64, stream: &mut Stream) {
+        if concentration * self.least_shape >= 1.0 && self.load_natural(beta) {
+            return self.sweep_natural(beta, concentration, stream);
+        }
         self.load(beta);
         (0..self.blocks.len()).for_each(|block| self.draw_block(block, concentration, stream));
         self.design.solve(&mut self.weights.logs, beta);
+    }
+
+    /// Whether the weights at `beta` are safe on the natural scale.
+    fn load_natural(&mut self, beta: &[f64]) -> bool {
+        if beta != self.natural_at {
+            self.design.predict(beta, &mut self.weights.logs);
+            exp_from_largest(&self.weights.logs, &mut self.natural);
+            self.natural_at.copy_from_slice(beta);
+        }
+        self.natural.iter().fold(true, |safe, &weight| safe & (weight > LEAST_WEIGHT))
+    }
+
+    /// The parameters depend only on their own cells and the first, so only those need a logarithm.
+    fn sweep_natural(&mut self, beta: &mut [f64], concentration: f64, stream: &mut Stream) {
+        let (weights, logs) = (self.natural.as_mut_slice(), &mut self.weights.logs);
+        for (partition, shapes) in &self.blocks {
+            self.changes.clear();
+            let ratio =
+                |(group, shape): (&[u32], &f64)| stream.gamma(concentration * shape) / sum_of(weights, group);
+            self.changes.extend(partition.groups().zip(shapes).map(ratio));
+            for (group, ratio) in partition.groups().zip(&self.changes) {
+                group.iter().for_each(|&cell| weights[cell as usize] *= ratio);
+            }
+        }
+        logs.fill(0.0);
+        let scale = weights[0].recip();
+        self.design.parameters().iter().for_each(|own| logs[own.cell] = (scale * weights[own.cell]).ln());
+        self.design.solve(logs, beta);
+        self.natural_at.copy_from_slice(beta);
     }
 
     fn load(&mut self, beta: &[f64]) {

@@ -1,13 +1,22 @@
 //! Gibbs sampling, one parameter at a time, by adaptive rejection (Grigsby, 2001, section 4.1.2).
 
 use super::super::partition::{Partition, Weights, log_sum_of};
-use super::super::shape::{FactorSet, helmert, members};
+use super::super::shape::{Shape, helmert, members};
 use super::super::{Design, Distribution, Tilt};
 use super::adaptive_rejection::AdaptiveRejection;
 use crate::error::{Error, Result};
 use crate::numerics::vector::{dot, sum};
 use crate::numerics::{Density, Stream};
 use crate::samplers::{Kernel, State, Step};
+
+/// The directions along which the sampler moves.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Coding {
+    Orthonormal,
+    CornerPoint,
+    /// Each cell of each generator's margin. Empty ones can then move while full ones stay put.
+    Margins,
+}
 
 /// One column of the design matrix, on the margin of its term.
 struct Column {
@@ -49,21 +58,23 @@ pub struct GibbsArs<'a> {
 }
 
 impl<'a> GibbsArs<'a> {
-    /// Updates orthonormal parameters, as the thesis does, or else corner-point ones.
-    pub fn new(design: &'a Design, distribution: &Distribution, orthonormal: bool) -> Result<Self> {
+    pub fn new(design: &'a Design, distribution: &Distribution, coding: Coding) -> Result<Self> {
         let precision = match distribution.tilt {
             Tilt::None => 0.0,
             Tilt::LogNormal(scale) => scale.recip(),
             Tilt::Jeffreys => return Err(Error::not_applicable("Jeffreys' prior need not be log-concave")),
         };
-        let by_term = || design.parameters().chunk_by(|a, b| a.term == b.term);
-        super::check_index_size(by_term().count(), design)?;
-        let terms = by_term().map(|parameters| {
-            let term = parameters[0].term;
-            let exponents = design.shape.margin(&distribution.exponents, members(term));
-            let column = |cell| Column::new(entries(design, term, cell, orthonormal), &exponents);
-            let columns = parameters.iter().map(|parameter| column(parameter.cell)).collect();
-            (Partition::of_margin(&design.shape, term), columns)
+        let shape = &design.shape;
+        let mut sets =
+            if coding == Coding::Margins { design.model.generators().to_vec() } else { design.model.terms() };
+        sets.retain(|&set| shape.margin_cells(set) > 1);
+        super::check_index_size(sets.len(), design)?;
+        let terms = sets.into_iter().map(|set| {
+            let exponents = shape.margin(&distribution.exponents, members(set));
+            let columns = columns(&shape.of(members(set)), coding)
+                .into_iter()
+                .map(|entries| Column::new(entries, &exponents));
+            (Partition::of_margin(shape, set), columns.collect())
         });
         Ok(Self {
             design,
@@ -105,14 +116,19 @@ impl<'a> GibbsArs<'a> {
     }
 }
 
-/// The column of the parameter held in `cell`, up to scale, on the margin of its `term`.
-fn entries(design: &Design, term: FactorSet, cell: usize, orthonormal: bool) -> Vec<f64> {
-    let margin = design.shape.of(members(term));
-    let own: Vec<usize> = design.shape.digits(cell).filter(|&level| level > 0).collect();
-    let entry = |(level, &own): (usize, &usize)| {
-        if orthonormal { helmert(own, level) } else { f64::from(level == own) }
+/// The columns that belong to a term or generator, up to scale, on its own `margin`.
+fn columns(margin: &Shape, coding: Coding) -> Vec<Vec<f64>> {
+    let entry = |(level, own): (usize, usize)| match coding {
+        Coding::Orthonormal => helmert(own, level),
+        Coding::CornerPoint | Coding::Margins => f64::from(level == own),
     };
-    (0..margin.cells()).map(|cell| margin.digits(cell).zip(&own).map(entry).product::<f64>() + 0.0).collect()
+    // Adding zero turns -0 into 0, which would otherwise sort apart from it.
+    let product = |cell: usize, own: usize| {
+        margin.digits(cell).zip(margin.digits(own)).map(entry).product::<f64>() + 0.0
+    };
+    let owners = (0..margin.cells())
+        .filter(|&own| coding == Coding::Margins || margin.digits(own).all(|level| level > 0));
+    owners.map(|own| (0..margin.cells()).map(|cell| product(cell, own)).collect()).collect()
 }
 
 impl Kernel for GibbsArs<'_> {

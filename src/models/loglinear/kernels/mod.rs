@@ -11,7 +11,7 @@ pub use augmented_ipf::AugmentedIpf;
 pub use bayesian_ipf::BayesianIpf;
 pub use block_independence::BlockIndependence;
 pub use exact::ExactDraws;
-pub use gibbs_ars::GibbsArs;
+pub use gibbs_ars::{Coding, GibbsArs};
 
 use super::directed::{DirichletProduct, families};
 use super::{Design, Distribution, Tilt};
@@ -34,7 +34,7 @@ fn check_index_size(margins: usize, design: &Design) -> Result<()> {
 /// The Markov kernel that suits the prior.
 pub fn gibbs_kernel<'a>(design: &'a Design, distribution: &Distribution) -> Result<Box<dyn Kernel + 'a>> {
     Ok(match distribution.tilt {
-        Tilt::LogNormal(_) => Box::new(GibbsArs::new(design, distribution, true)?),
+        Tilt::LogNormal(_) => Box::new(GibbsArs::new(design, distribution, Coding::Margins)?),
         Tilt::None => Box::new(BayesianIpf::new(design, distribution)?),
         // With data, the independence sampler's proposals are nearly exact, and far cheaper.
         Tilt::Jeffreys => match families(&design.model, None) {

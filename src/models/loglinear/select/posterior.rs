@@ -15,6 +15,10 @@ use crate::output::{Estimate, Status};
 const SURE_VISITS: f64 = 50.0;
 /// Models less probable than this are left out of sums over models.
 pub(super) const NEGLIGIBLE: f64 = 1e-12;
+/// The least probability of an interaction of three or more factors that is listed.
+const LEAST_LISTED: f64 = 0.01;
+/// Only so many leading models are found to the tolerance. The rest keep the errors that they have.
+pub(super) const MOST_PRECISE: usize = 100;
 
 /// The least 2 log Bayes factor for each reading (Grigsby, 2001, Table 2.1, after Kass and Raftery).
 pub const READINGS: [(f64, &str); 5] = [
@@ -95,6 +99,9 @@ pub struct ModelPosterior {
     pub(super) pieces: Vec<Refinable>,
     /// How many of the best models are reported.
     leading: usize,
+    /// How far weighting the reported models by their evidence moved the total mass, on the log scale.
+    /// A search that missed others like them may be out by as much.
+    anchoring_shift: f64,
 }
 
 impl ModelPosterior {
@@ -125,8 +132,15 @@ impl ModelPosterior {
                 candidate.anchored = sure || candidate.named;
             }
         }
-        let mut posterior =
-            Self { space, convergence, considered: candidates.len(), candidates, pieces, leading: 0 };
+        let mut posterior = Self {
+            space,
+            convergence,
+            considered: candidates.len(),
+            candidates,
+            pieces,
+            leading: 0,
+            anchoring_shift: 0.0,
+        };
         posterior.update();
         posterior
     }
@@ -167,7 +181,10 @@ impl ModelPosterior {
         let least = window.map_or(f64::INFINITY, |window| self.candidates[0].log_evidence - window.ln());
         let near = self.candidates.partition_point(|candidate| candidate.log_evidence >= least);
         self.candidates.iter_mut().take(top.max(near)).for_each(|candidate| candidate.anchored = true);
+        let log_mass = |best: &Candidate| best.log_evidence - best.log_probability;
+        let before = log_mass(&self.candidates[0]);
         self.update();
+        self.anchoring_shift = log_mass(&self.candidates[0]) - before;
         self.leading = top.min(self.candidates.len());
         if window.is_some() {
             let mut kept: Vec<Code> = Vec::new();
@@ -186,35 +203,48 @@ impl ModelPosterior {
 
     /// The leading models, best first.
     pub fn leading(&self) -> Vec<Ranked> {
-        self.candidates[..self.leading].iter().map(|candidate| self.rank(candidate)).collect()
+        let best = self.probability(|code| code == self.candidates[0].code, false);
+        let rank = |(rank, candidate)| self.rank(candidate, (rank >= MOST_PRECISE).then_some(&best));
+        self.candidates[..self.leading].iter().enumerate().map(rank).collect()
     }
 
     /// A model that was enumerated, visited or named.
     pub fn find(&self, model: &Model) -> Option<Ranked> {
         let code = self.space.code(model)?;
-        self.candidates.iter().find(|candidate| candidate.code == code).map(|candidate| self.rank(candidate))
+        let candidate = self.candidates.iter().find(|candidate| candidate.code == code)?;
+        Some(self.rank(candidate, None))
     }
 
-    fn rank(&self, candidate: &Candidate) -> Ranked {
+    /// Given the best model's probability, it takes this one's error from that and their Bayes
+    /// factor, which spares a pass over all the models.
+    fn rank(&self, candidate: &Candidate, of_best: Option<&Estimate>) -> Ranked {
         let best = &self.candidates[0];
         let against =
             best.pieces.iter().copied().chain(candidate.pieces.iter().map(|&(place, sign)| (place, -sign)));
+        let log_bayes_factor = self.estimate(best.log_evidence - candidate.log_evidence, against);
+        let scaled = |of_best: &Estimate| {
+            let (value, error) = (candidate.log_probability.exp(), |estimate: &Estimate| {
+                estimate.std_error.unwrap_or(f64::NAN)
+            });
+            let relative = (error(of_best) / of_best.value).hypot(error(&log_bayes_factor));
+            Estimate::simulated(value, value * relative).with_status(of_best.status.clone())
+        };
         Ranked {
             model: self.space.model(candidate.code),
-            probability: self.probability(|code| code == candidate.code, false),
+            probability: of_best
+                .map_or_else(|| self.probability(|code| code == candidate.code, false), scaled),
             log_evidence: self.estimate(candidate.log_evidence, candidate.pieces.iter().copied()),
-            log_bayes_factor: self.estimate(best.log_evidence - candidate.log_evidence, against),
+            log_bayes_factor,
         }
     }
 
-    /// The probability of each edge, and of each higher interaction that has at least 0.01.
+    /// The probability of each edge, and of each higher interaction that is not too unlikely.
     pub fn inclusion(&self) -> Vec<(FactorSet, Estimate)> {
-        let least = 0.01;
         let mut terms: BTreeSet<_> =
             self.space.moves().iter().copied().filter(|term| term.count_ones() == 2).collect();
         let mut left = 1.0;
         for candidate in &self.candidates {
-            if left < least {
+            if left < LEAST_LISTED {
                 break;
             }
             terms.extend(
@@ -231,7 +261,7 @@ impl ModelPosterior {
         terms
             .into_iter()
             .map(include)
-            .filter(|(term, found)| term.count_ones() == 2 || found.value >= least)
+            .filter(|(term, found)| term.count_ones() == 2 || found.value >= LEAST_LISTED)
             .collect()
     }
 
@@ -263,7 +293,8 @@ impl ModelPosterior {
         let value: f64 =
             weighted().filter(|(candidate, _)| holds(candidate.code)).map(|(_, p)| p).sum::<f64>() + 0.0;
         let influences = || {
-            let matter = weighted().filter(|(candidate, p)| *p > NEGLIGIBLE || candidate.named);
+            let matter =
+                weighted().filter(|(candidate, p)| *p > NEGLIGIBLE || (!open && holds(candidate.code)));
             matter.map(|(candidate, p)| (candidate, p * (f64::from(holds(candidate.code)) - value)))
         };
         let slopes = influences().flat_map(|(candidate, influence)| {
@@ -287,7 +318,8 @@ impl ModelPosterior {
         effects.iter_mut().zip(anchored_visits).for_each(|(effect, visits)| *effect -= loose * visits / all);
         // What no chain saw may still hold the mass of about one visit.
         let unseen = if open { 1.0 } else { value } / (chains * sweeps) as f64;
-        let error = (variance(&effects) * *chains as f64).sqrt().hypot(unseen);
+        let error =
+            (variance(&effects) * *chains as f64).sqrt().hypot(unseen).hypot(value * self.anchoring_shift);
         estimate.plus(&Estimate::simulated(0.0, error)).with_status(status.clone())
     }
 }

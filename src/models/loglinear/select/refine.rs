@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::super::Tilt;
 use super::Selection;
 use super::pieces::Pieces;
-use super::posterior::{Candidate, ModelPosterior, NEGLIGIBLE, Refinable};
+use super::posterior::{Candidate, MOST_PRECISE, ModelPosterior, NEGLIGIBLE, Refinable};
 use crate::error::{Error, Result};
 use crate::numerics::StreamKey;
 
@@ -80,11 +80,12 @@ fn for_reported(
     asked: &[f64],
 ) -> BTreeMap<usize, f64> {
     let candidates = &posterior.candidates;
-    let last = candidates[selection.top.min(candidates.len()) - 1].log_evidence;
+    let top = selection.top.min(candidates.len()).min(MOST_PRECISE);
+    let last = candidates[top - 1].log_evidence;
     let (mut precise, mut rough) = (BTreeMap::new(), BTreeMap::new());
     let mut contenders = 0;
     for (rank, candidate) in candidates.iter().enumerate() {
-        let reported = rank < selection.top || candidate.named;
+        let reported = rank < top || candidate.named;
         let contends = !reported && candidate.log_evidence + model_doubt(posterior, candidate) > last;
         contenders += usize::from(contends);
         if !(reported || (contends && contenders <= MOST_BACKGROUND)) {

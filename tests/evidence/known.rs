@@ -1,6 +1,9 @@
 //! Each estimator against constants known in closed form or by quadrature.
 
 use bayesbench::Status;
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::RngSeed;
 
 use crate::support::{assert_sound, constant, run, target, z_score};
 
@@ -111,4 +114,27 @@ fn the_skewed_proposal_reaches_a_sparse_prior_that_a_normal_cannot() {
     assert_sound(&estimate, saturated.truth("log_constant", None).unwrap(), "auto");
     assert!(estimate.std_error.unwrap() < 0.1);
     assert_ne!(constant(&*saturated, "name = 'bridge'; proposal = 'normal'", 1).status, Status::Ok);
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 24,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    /// A proposal that was not normalised would shift the estimate by the log of its mass.
+    #[test]
+    fn every_proposal_is_normalised_whatever_the_scale_and_skew(
+        shape in 0.05..50.0_f64,
+        log_rate in -20.0..20.0_f64,
+        dimension in 1..9_usize,
+        proposal in select(&["auto", "normal", "student-t", "warp-3", "skewed", "laplace"][..]),
+    ) {
+        let distribution = format!("gamma({shape}, {})", log_rate.exp());
+        let gamma = target(&format!("family = 'distribution'; distribution = '{distribution}'; dimension = {dimension}"));
+        let estimate = constant(&*gamma, &format!("name = 'bridge'; proposal = '{proposal}'; draws = 3000"), 1);
+        assert_sound(&estimate, gamma.truth("log_constant", None).unwrap(), proposal);
+    }
 }

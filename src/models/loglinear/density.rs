@@ -100,8 +100,8 @@ impl Density for ConcaveDensity<'_> {
         for (batch, values) in out.chunks_mut(LANES).enumerate() {
             let point = |lane: usize| &points[(batch * LANES + lane) * d..][..d];
             table.fill([0.0; LANES]);
-            for lane in 0..values.len() {
-                let parameters = self.design.parameters().iter().zip(point(lane));
+            for (lane, beta) in (0..values.len()).map(point).enumerate() {
+                let parameters = self.design.parameters().iter().zip(beta);
                 parameters.for_each(|(parameter, &value)| table[parameter.cell][lane] = value);
             }
             self.design.shape.cumulate(table.as_flattened_mut(), LANES);

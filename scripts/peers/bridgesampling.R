@@ -26,11 +26,11 @@ exact_draws <- function() {
   t(solve(cbind(1, design), logs)[-1, ])
 }
 
-#' @return A matrix of random-walk draws, scaled by a short run as Roberts and Rosenthal advise.
+#' @return A matrix of random-walk draws, optimally scaled by the curvature and two short runs.
 metropolis_draws <- function() {
-  covariance <- solve(cov(design)) * nrow(design)
+  covariance <- solve(cov(design))
   run <- list(final = numeric(ncol(design)))
-  for (length in c(count / 10, count)) {
+  for (length in c(count / 20, count / 20, count)) {
     scale <- t(chol(covariance)) * 2.38 / sqrt(ncol(design))
     run <- mcmc::metrop(log_density, run$final, length, scale = scale)
     covariance <- cov(run$batch)

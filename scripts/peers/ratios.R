@@ -39,13 +39,13 @@ model_ess_rate <- function(side) {
 
 #' One line of the table.
 #' @param work,unit,goal Text for the line.
-#' @param target,peer Labels.
+#' @param target,peer,own Labels.
 #' @param measure One of the measures above.
 #' @param lower Whether a lower measure is better.
 #' @return A data frame of one row.
-compare <- function(work, target, peer, unit, measure, goal, lower = FALSE) {
+compare <- function(work, target, peer, unit, measure, goal, lower = FALSE, own = "bayesbench") {
   theirs <- measure(side(target, peer))
-  ours <- measure(side(target, "bayesbench"))
+  ours <- measure(side(target, own))
   ratio <- if (lower) theirs / ours else ours / theirs
   shown <- function(value) formatC(signif(value, 3), format = "g", digits = 7)
   figures <- lapply(list(theirs = theirs, ours = ours, ratio = ratio), shown)
@@ -75,14 +75,22 @@ print(right = FALSE, row.names = FALSE, rbind(
   compare("", "saturated", "bridgesampling", "seconds", seconds, "1", lower = TRUE),
   compare("3 Heart posterior", "heart", "MCMCpoisson", "least bulk ESS/s", least_ess_rate, "200"),
   compare("", "heart", "MCMCpoisson, untuned", "least bulk ESS/s", least_ess_rate, ""),
+  compare("  by Bayesian IPF", "heart", "MCMCpoisson", "least bulk ESS/s", least_ess_rate, "",
+          own = "bayesbench, IPF"),
   compare("4 Heart model search", "search", "conting", "top model ESS/s", model_ess_rate, "1000"),
   compare("5 Rats by Gibbs", "rats", "MCMCregress", "least bulk ESS/s", least_ess_rate, "30"),
   compare("", "rats", "JAGS", "least bulk ESS/s", least_ess_rate, ""),
   compare("6 Galaxy mixture", "galaxies", "rDPGibbs", "ESS of K/s", cluster_ess_rate, "10"),
   compare("7 Diagnostics", "diagnostics", "posterior", "seconds", seconds, "15", lower = TRUE)
 ))
+whole <- function(target) {
+  jobs <- estimates$job[estimates$target_label == target & estimates$method_label == "bayesbench"]
+  mean(timings$cpu_seconds[timings$job %in% jobs]) / side(target, "bayesbench")$seconds
+}
+cat(sprintf("\nDiagnosing its draws makes bayesbench's job %.1f (heart) and %.1f (rats) times as long.\n",
+            whole("heart"), whole("rats")))
 cat(sprintf(
-  "\nLargest gap between answers, in standard errors: heart %.1f, search %.1f, rats %.1f, galaxies %.1f\n",
+  "Largest gap between answers, in standard errors: heart %.1f, search %.1f, rats %.1f, galaxies %.1f\n",
   disagreement("heart", "MCMCpoisson", "^mean\\["),
   disagreement("search", "conting", "^probability\\[A:C\\+B:C"),
   disagreement("rats", "MCMCregress", "^mean\\["),

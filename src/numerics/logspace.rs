@@ -8,9 +8,15 @@ pub fn log_add_exp(a: f64, b: f64) -> f64 {
 
 /// log sum e^x. Minus infinity for no terms; NaN if any term is.
 pub fn log_sum_exp(logs: &[f64]) -> f64 {
-    let high = logs.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    log_sum_exp_of(logs.iter().copied())
+}
+
+/// [`log_sum_exp`] of terms that are not side by side in memory.
+#[inline]
+pub fn log_sum_exp_of(logs: impl Iterator<Item = f64> + Clone) -> f64 {
+    let high = logs.clone().fold(f64::NEG_INFINITY, f64::max);
     let shift = if high.is_finite() { high } else { 0.0 };
-    shift + logs.iter().map(|log| (log - shift).exp()).sum::<f64>().ln()
+    shift + logs.map(|log| (log - shift).exp()).sum::<f64>().ln()
 }
 
 /// log mean e^x.

@@ -1,5 +1,6 @@
 //! Executing jobs: on threads, in shards, on Slurm, and again to verify them.
 
+mod agreement;
 mod interrupt;
 mod job;
 mod pool;

@@ -69,6 +69,22 @@ fn samplers_agree_where_no_moments_are_known() {
 }
 
 #[test]
+fn batches_match_the_plain_density_however_large_the_parameters() {
+    let target = target("model = 'ABC+CD'; levels = '2x3x2x2'; sample_size = 30; prior = 'perks'");
+    let mut density = target.density().unwrap();
+    let d = density.dimension();
+    // With equal signs, the last cell's log weight is near its bound.
+    for size in [-900.0, -46.0, -45.0, 1.0, 45.0, 46.0, 100.0, 900.0] {
+        let points: Vec<f64> = (0..11 * d).map(|i| size + (i as f64).sin()).collect();
+        let mut batch = vec![0.0; 11];
+        density.log_densities(&points, &mut batch).unwrap();
+        for (point, value) in points.chunks(d).zip(batch) {
+            assert!((density.log_density(point) / value - 1.0).abs() < 1e-12, "{size}");
+        }
+    }
+}
+
+#[test]
 fn gradients_and_batches_match_the_plain_density() {
     for (model, prior) in
         [("AB+BC+AC", "perks"), ("AB+BC+AC", "log-normal"), ("AB+BC+AC", "jeffreys"), ("AB+BC", "jeffreys")]

@@ -8,6 +8,8 @@ use crate::numerics::vector::{dot, exp_from_largest, exp_in_place, sum};
 
 /// Points that a batch evaluates side by side.
 const LANES: usize = 8;
+/// While no sum of parameters can pass this, no product of their exponentials leaves a double's range.
+const MODERATE: f64 = 600.0;
 
 /// log prod p(i)^a(i) = a'X beta - (sum a) log sum exp(X beta), plus any log-normal prior.
 pub struct ConcaveDensity<'a> {
@@ -20,6 +22,8 @@ pub struct ConcaveDensity<'a> {
     /// The cell probabilities at the last point, times `mass`.
     weights: Vec<f64>,
     mass: f64,
+    /// A table for each point of a batch.
+    lanes: Vec<[f64; LANES]>,
 }
 
 /// The log-normal prior in corner-point coding, whose precision is the unit information at the
@@ -66,12 +70,50 @@ impl<'a> ConcaveDensity<'a> {
             logs: vec![0.0; cells],
             weights: vec![0.0; cells],
             mass: 1.0,
+            lanes: Vec::new(),
         }
     }
 
     fn finish(&self, beta: &[f64], log_normaliser: f64) -> f64 {
         let prior = self.normal.as_ref().map_or(0.0, |normal| normal.log_density(beta));
         dot(&self.statistics, beta) - self.total * log_normaliser + prior
+    }
+
+    /// log sum exp(X beta) at each of up to `LANES` points.
+    fn log_normalisers(&mut self, betas: &[f64]) -> [f64; LANES] {
+        let (parameters, table) = (self.design.parameters(), &mut self.lanes);
+        let points = || betas.chunks_exact(parameters.len().max(1));
+        let moderate = points().all(|beta| dot(beta, beta) * (beta.len() as f64) < MODERATE * MODERATE);
+        table.fill([if moderate { 1.0 } else { 0.0 }; LANES]);
+        for (j, parameter) in parameters.iter().enumerate() {
+            let mut cell = [0.0; LANES];
+            cell.iter_mut().zip(points()).for_each(|(value, beta)| *value = beta[j]);
+            if moderate {
+                exp_in_place(&mut cell);
+            }
+            table[parameter.cell] = cell;
+        }
+        let (mut largest, mut mass) = ([0.0; LANES], [0.0; LANES]);
+        if moderate {
+            // One exponential for each parameter, instead of one for each cell.
+            self.design.shape.cumulate_products(table.as_flattened_mut(), LANES);
+        } else {
+            self.design.shape.cumulate(table.as_flattened_mut(), LANES);
+            for cell in &*table {
+                largest
+                    .iter_mut()
+                    .zip(cell)
+                    .for_each(|(most, &log)| *most = if log > *most { log } else { *most });
+            }
+            for cell in &mut *table {
+                cell.iter_mut().zip(largest).for_each(|(log, most)| *log -= most);
+            }
+            exp_in_place(table.as_flattened_mut());
+        }
+        for cell in &*table {
+            mass.iter_mut().zip(cell).for_each(|(mass, weight)| *mass += weight);
+        }
+        std::array::from_fn(|lane| largest[lane] + mass[lane].ln())
     }
 
     /// Turns `weights` into the totals of the probabilities.
@@ -96,31 +138,12 @@ impl Density for ConcaveDensity<'_> {
 
     fn log_densities(&mut self, points: &[f64], out: &mut [f64]) -> Result<()> {
         let d = self.dimension();
-        let mut table = vec![[0.0; LANES]; self.logs.len()];
+        self.lanes.resize(self.logs.len(), [0.0; LANES]);
         for (batch, values) in out.chunks_mut(LANES).enumerate() {
-            let point = |lane: usize| &points[(batch * LANES + lane) * d..][..d];
-            table.fill([0.0; LANES]);
-            for (lane, beta) in (0..values.len()).map(point).enumerate() {
-                let parameters = self.design.parameters().iter().zip(beta);
-                parameters.for_each(|(parameter, &value)| table[parameter.cell][lane] = value);
-            }
-            self.design.shape.cumulate(table.as_flattened_mut(), LANES);
-            let (mut largest, mut mass) = ([0.0; LANES], [0.0; LANES]);
-            for cell in &table {
-                largest
-                    .iter_mut()
-                    .zip(cell)
-                    .for_each(|(most, &log)| *most = if log > *most { log } else { *most });
-            }
-            for cell in &mut table {
-                cell.iter_mut().zip(largest).for_each(|(log, most)| *log -= most);
-            }
-            exp_in_place(table.as_flattened_mut());
-            for cell in &table {
-                mass.iter_mut().zip(cell).for_each(|(mass, weight)| *mass += weight);
-            }
+            let betas = &points[batch * LANES * d..][..values.len() * d];
+            let log_normalisers = self.log_normalisers(betas);
             for (lane, value) in values.iter_mut().enumerate() {
-                *value = self.finish(point(lane), largest[lane] + mass[lane].ln());
+                *value = self.finish(&betas[lane * d..][..d], log_normalisers[lane]);
             }
         }
         Ok(())

@@ -1,6 +1,7 @@
 //! Sums over groups of cells, and changes to them, that survive any range of log weights.
 
 use super::shape::{FactorSet, Shape, members};
+use crate::numerics::logspace::log_sum_exp_of;
 use crate::numerics::vector::exp_from_largest;
 
 /// The cells of a table, sorted into groups.
@@ -45,12 +46,9 @@ pub(super) fn sum_of(values: &[f64], cells: &[u32]) -> f64 {
 
 /// The log of the sum of the exponentials of some cells of `logs`.
 pub(super) fn log_sum_of(logs: &[f64], cells: &[u32]) -> f64 {
-    let values = || cells.iter().map(|&cell| logs[cell as usize]);
-    let largest = values().fold(f64::NEG_INFINITY, f64::max);
-    if cells.len() == 1 {
-        largest
-    } else {
-        largest + values().map(|log| (log - largest).exp()).sum::<f64>().ln()
+    match cells {
+        [cell] => logs[*cell as usize],
+        _ => log_sum_exp_of(cells.iter().map(|&cell| logs[cell as usize])),
     }
 }
 

@@ -111,6 +111,11 @@ impl Shape {
         self.along_each_factor(table, lanes, |first, other| *other += *first);
     }
 
+    /// [`cumulate`](Self::cumulate) on the natural scale, from the parameters' exponentials to the weights.
+    pub fn cumulate_products(&self, table: &mut [f64], lanes: usize) {
+        self.along_each_factor(table, lanes, |first, other| *other *= *first);
+    }
+
     /// The inverse of [`cumulate`](Self::cumulate).
     pub fn difference(&self, table: &mut [f64]) {
         self.along_each_factor(table, 1, |first, other| *other -= *first);

@@ -40,11 +40,11 @@ pub struct NamedProposal {
 }
 
 impl Proposal for NamedProposal {
-    fn draw(&self, x: &mut [f64], stream: &mut Stream) -> bool {
+    fn draw(&self, x: &mut [f64], stream: &mut Stream) -> Option<f64> {
         let own = self.distribution.support();
         let convert = |u: f64| if own == self.support { u } else { self.support.coordinate(own.value(u)) };
         x.fill_with(|| convert(self.distribution.draw(stream)));
-        x.iter().all(|u| u.is_finite())
+        x.iter().all(|u| u.is_finite()).then(|| self.log_density(x))
     }
 
     fn log_density(&self, x: &[f64]) -> f64 {

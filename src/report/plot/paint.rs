@@ -3,7 +3,7 @@
 use plotters::style::{Color, RGBColor, WHITE};
 
 use super::axis::Scale;
-use super::canvas::{Anchor, Canvas, Font, INK};
+use super::canvas::{Anchor, Canvas, Font, INK, text_width};
 use super::figure::{Mark, Point, Shape, Style};
 use super::geometry::{Rectangle, simplify};
 
@@ -124,22 +124,22 @@ impl Viewport<'_> {
                         .for_each(|piece| stroke(canvas, piece, style));
                 }
             }
-            Shape::Words(words) => {
-                for (place, word) in words.iter().map(|(point, word)| (self.place_exactly(*point), word)) {
-                    if self.area.contains(place) {
-                        // A white ground keeps a word legible over lines, as at a graph's nodes.
-                        let half = 0.5 * super::canvas::text_width(word, 12.0) + 3.0;
-                        canvas.rectangle(
-                            (place.0 - half, place.1 - 8.0),
-                            (place.0 + half, place.1 + 8.0),
-                            WHITE.into(),
-                        );
-                        canvas.text(word, place, Font { colour, ..Font::new(12.0, Anchor::Middle) });
-                    }
-                }
-            }
+            Shape::Words(words) => self.paint_words(canvas, words, colour),
             Shape::Tiles { cells, size } => self.paint_tiles(canvas, cells, *size),
         }
+    }
+
+    /// A white ground keeps a word legible over lines, as at a graph's nodes, but hides no other word.
+    fn paint_words(&self, canvas: &mut Canvas<'_>, words: &[(Point, String)], colour: RGBColor) {
+        let placed = words.iter().map(|(point, word)| (self.place_exactly(*point), word));
+        let shown = placed.filter(|(place, _)| self.area.contains(*place));
+        for ((x, y), word) in shown.clone() {
+            let half = 0.5 * text_width(word, 12.0) + 3.0;
+            canvas.rectangle((x - half, y - 8.0), (x + half, y + 8.0), WHITE.into());
+        }
+        shown.for_each(|(place, word)| {
+            canvas.text(word, place, Font { colour, ..Font::new(12.0, Anchor::Middle) })
+        });
     }
 
     /// Neighbours of one shade are joined into one rectangle, which keeps the file small.

@@ -5,8 +5,10 @@
 
 mod average;
 mod drawing;
+mod errors;
 mod pieces;
 mod posterior;
+mod reading;
 mod refine;
 mod search;
 mod space;
@@ -16,7 +18,8 @@ use rayon::prelude::*;
 pub use average::{Averages, Interval, average};
 pub use drawing::{graph_series, leading_graphs};
 pub use pieces::Pieces;
-pub use posterior::{ModelPosterior, READINGS, Ranked, reading};
+pub use posterior::{ModelPosterior, Ranked};
+pub use reading::{READINGS, reading};
 pub use search::Convergence;
 pub use space::{Class, Code, Space};
 

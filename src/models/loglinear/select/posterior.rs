@@ -1,4 +1,4 @@
-//! Model probabilities, and the errors that shared pieces and a finite search leave in them.
+//! Model probabilities, from screened and refined evidence and a search's visits.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -8,8 +8,7 @@ use super::super::shape::FactorSet;
 use super::pieces::{Piece, Screened};
 use super::{Code, Convergence, Space};
 use crate::numerics::logspace::{log_sum_exp, normalise};
-use crate::numerics::moments::variance;
-use crate::output::{Estimate, Status};
+use crate::output::Estimate;
 
 /// A model that a search should visit this often is surely found, and is weighted by its evidence.
 const SURE_VISITS: f64 = 50.0;
@@ -20,33 +19,16 @@ const LEAST_LISTED: f64 = 0.01;
 /// Only so many leading models are found to the tolerance. The rest keep the errors that they have.
 pub(super) const MOST_PRECISE: usize = 100;
 
-/// The least 2 log Bayes factor for each reading (Grigsby, 2001, Table 2.1, after Kass and Raftery).
-pub const READINGS: [(f64, &str); 5] = [
-    (f64::NEG_INFINITY, "negative"),
-    (0.0, "low"),
-    (2.0, "positive"),
-    (6.0, "strong"),
-    (10.0, "overwhelming"),
-];
-
-/// The strength of evidence that a log Bayes factor stands for.
-pub fn reading(log_bayes_factor: f64) -> &'static str {
-    READINGS
-        .iter()
-        .rfind(|(least, _)| 2.0 * log_bayes_factor >= *least)
-        .map_or("undefined", |(_, words)| words)
-}
-
 /// A model that was enumerated, visited or named.
 pub(super) struct Candidate {
     pub code: Code,
     screened: Screened,
     /// Its inexact pieces, as places in [`ModelPosterior::pieces`], with their multiplicities.
     pub pieces: Vec<(usize, f64)>,
-    visits: Vec<(u32, u32)>,
+    pub(super) visits: Vec<(u32, u32)>,
     pub named: bool,
     /// Whether its weight is its evidence, not the frequency of its visits.
-    anchored: bool,
+    pub(super) anchored: bool,
     pub log_evidence: f64,
     pub log_probability: f64,
 }
@@ -66,7 +48,7 @@ impl Candidate {
         }
     }
 
-    fn visit_count(&self) -> f64 {
+    pub(super) fn visit_count(&self) -> f64 {
         self.visits.iter().map(|&(_, count)| f64::from(count)).sum()
     }
 }
@@ -101,7 +83,7 @@ pub struct ModelPosterior {
     leading: usize,
     /// How far weighting the reported models by their evidence moved the total mass, on the log scale.
     /// A search that missed others like them may be out by as much.
-    anchoring_shift: f64,
+    pub(super) anchoring_shift: f64,
 }
 
 impl ModelPosterior {
@@ -263,63 +245,5 @@ impl ModelPosterior {
             .map(include)
             .filter(|(term, found)| term.count_ones() == 2 || found.value >= LEAST_LISTED)
             .collect()
-    }
-
-    /// A value, with the error that follows from its slope in each piece.
-    /// Screened pieces may all err one way, so their errors add up; simulated ones are independent.
-    fn estimate(&self, value: f64, slopes: impl Iterator<Item = (usize, f64)>) -> Estimate {
-        let mut totals = BTreeMap::new();
-        slopes.for_each(|(place, slope)| *totals.entry(place).or_insert(0.0) += slope);
-        let (mut variance, mut screened, mut status) = (0.0, 0.0, Status::Ok);
-        for (place, slope) in totals {
-            match &self.pieces[place] {
-                Refinable { refined: Some(refined), .. } => {
-                    variance += (slope * refined.std_error.unwrap_or(f64::NAN)).powi(2);
-                    if slope.abs() > 0.01 {
-                        status = status.worse(refined.status.clone());
-                    }
-                }
-                Refinable { piece, .. } => screened += 0.5 * piece.rough.doubt * slope.abs(),
-            }
-        }
-        Estimate::simulated(value, (variance + screened * screened).sqrt()).with_status(status)
-    }
-
-    /// The probability of a set of models, with its error by the delta method.
-    /// `open` says that the set may hold models that a search missed.
-    fn probability(&self, holds: impl Fn(Code) -> bool, open: bool) -> Estimate {
-        let weighted =
-            || self.candidates.iter().map(|candidate| (candidate, candidate.log_probability.exp()));
-        let value: f64 =
-            weighted().filter(|(candidate, _)| holds(candidate.code)).map(|(_, p)| p).sum::<f64>() + 0.0;
-        let influences = || {
-            let matter =
-                weighted().filter(|(candidate, p)| *p > NEGLIGIBLE || (!open && holds(candidate.code)));
-            matter.map(|(candidate, p)| (candidate, p * (f64::from(holds(candidate.code)) - value)))
-        };
-        let slopes = influences().flat_map(|(candidate, influence)| {
-            candidate.pieces.iter().map(move |&(place, sign)| (place, sign * influence))
-        });
-        let estimate = self.estimate(value.min(1.0), slopes);
-        let Some(Convergence { chains, sweeps, status, .. }) = &self.convergence else { return estimate };
-        let (mut effects, mut anchored_visits, mut loose) = (vec![0.0; *chains], vec![0.0; *chains], 0.0);
-        for (candidate, influence) in influences() {
-            let (sums, scale) = match candidate.anchored {
-                true => (&mut anchored_visits, 1.0),
-                false => (&mut effects, influence / candidate.visit_count()),
-            };
-            candidate
-                .visits
-                .iter()
-                .for_each(|&(chain, count)| sums[chain as usize] += scale * f64::from(count));
-            loose += if candidate.anchored { 0.0 } else { influence };
-        }
-        let all: f64 = anchored_visits.iter().sum();
-        effects.iter_mut().zip(anchored_visits).for_each(|(effect, visits)| *effect -= loose * visits / all);
-        // What no chain saw may still hold the mass of about one visit.
-        let unseen = if open { 1.0 } else { value } / (chains * sweeps) as f64;
-        let error =
-            (variance(&effects) * *chains as f64).sqrt().hypot(unseen).hypot(value * self.anchoring_shift);
-        estimate.plus(&Estimate::simulated(0.0, error)).with_status(status.clone())
     }
 }

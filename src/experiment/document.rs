@@ -112,6 +112,7 @@ impl Node {
         let found = match &self.item {
             Item::List(_) => "a list".to_owned(),
             Item::Table(_) => "a table".to_owned(),
+            Item::Text(text) => format!("the text `{text}`"),
             _ => format!("`{}`", self.text().unwrap_or_default()),
         };
         self.error(format!("must be {what}, not {found}"))

@@ -41,6 +41,13 @@ impl Draws {
         self.values.extend_from_slice(row);
     }
 
+    /// Appends the `kept` places of a longer row, one for each variable.
+    #[inline]
+    pub(crate) fn push_part(&mut self, row: &[f64], kept: &[usize]) {
+        debug_assert_eq!(kept.len(), self.variables.len());
+        self.values.extend(kept.iter().map(|&place| row[place]));
+    }
+
     /// The variables' names.
     pub fn variables(&self) -> &[String] {
         &self.variables

@@ -150,6 +150,10 @@ fn verdict(comparison: &Comparison, computed: Computed, sources: &Sources) -> Re
     let found = second
         .map(|(value, error)| format!(": {}", format_estimate(value, error.or(Some(0.0)))))
         .unwrap_or_default();
+    let is_simulated = computed.1.is_some_and(|error| error > 0.0);
+    if is_simulated && second == Some(computed) {
+        return failed(format!("The correction is not confirmed: {route} gives the very same estimate."));
+    }
     if second.is_some_and(|second| !agrees(corrected, second)) {
         return failed(format!("The correction, {}, is not confirmed by {route}{found}.", corrected.text));
     }

@@ -53,7 +53,7 @@ impl Ensemble<'_> {
         let kept_names = self.kept.iter().map(|&i| names[i].clone()).collect();
         let draws = Draws::with_capacity(kept_names, self.chains, length)?;
         let mut run = Run { draws, batches: Vec::new(), evaluations: 0, independent: true };
-        let (mut reported, mut row) = (vec![0.0; names.len()], vec![0.0; self.kept.len()]);
+        let mut reported = vec![0.0; names.len()];
         for number in 0..self.chains {
             let (kernel, mut stream) = (kernel()?, key.stream(number as u64));
             let mut chain = Chain::new(kernel, self.start(density, number, &mut stream)?, stream);
@@ -65,8 +65,7 @@ impl Ensemble<'_> {
                 let draws = (batch + 1) * length / batches - batch * length / batches;
                 run.batches.push(chain.sample(&mut counted, draws, thin, |state, density| {
                     density.report(state.position(), &mut reported);
-                    row.iter_mut().zip(self.kept).for_each(|(value, &i)| *value = reported[i]);
-                    run.draws.push(&row);
+                    run.draws.push_part(&reported, self.kept);
                 })?);
             }
             run.evaluations += counted.evaluations;

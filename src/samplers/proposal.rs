@@ -6,7 +6,6 @@ use super::random_walk::Increment;
 use crate::error::{Error, Result};
 use crate::numerics::newton::{Mode, maximise};
 use crate::numerics::special::ln_gamma;
-use crate::numerics::vector::dot;
 use crate::numerics::{Density, Stream, checkpoint};
 
 /// A normalised density over a target's coordinates, from which it is easy to draw.
@@ -79,10 +78,10 @@ impl LaplaceFit {
 impl Proposal for LaplaceFit {
     fn draw(&self, x: &mut [f64], stream: &mut Stream) -> Option<f64> {
         Increment::Student(self.degrees).fill(x, stream);
-        let squared = dot(x, x);
+        let squared = x.iter().map(|z| z * z).sum();
         // Coordinate j needs only the noise from j on, so it can be written in place.
         for (j, column) in self.inverse_factor.as_slice().chunks_exact(x.len().max(1)).enumerate() {
-            x[j] = self.mode.position[j] + dot(&column[j..], &x[j..]);
+            x[j] = column[j..].iter().zip(&x[j..]).fold(self.mode.position[j], |sum, (a, z)| sum + a * z);
         }
         Some(self.at_distance(squared))
     }

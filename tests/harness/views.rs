@@ -94,6 +94,17 @@ fn verdicts_are_computed() {
 }
 
 #[test]
+fn a_simulation_cannot_confirm_itself() {
+    let scratch = coins(
+        "[[method]]\nname = 'mcmc'\nlabel = 'twin'\ndraws = 500\nreplicates = 2\n[[claim]]\nlocator = 'Table 1'\n\
+         where = { quantity = 'mean[p]', method_label = 'mcmc', trials = 3, successes = 1 }\n\
+         printed = '0.30'\ncorrected = '2/5'\nconfirm = { method_label = 'twin' }",
+    );
+    scratch.run("run e.toml").exits(1);
+    assert!(scratch.rows("results/claims.csv")[0]["note"].contains("the very same estimate"));
+}
+
+#[test]
 fn degenerate_series_and_ranges_still_give_plots() {
     let mut views = String::new();
     for kind in ["line", "step", "scatter", "bar", "heatmap"] {

@@ -41,6 +41,17 @@ fn the_four_cycle_wins_the_toxaemia_table_at_alpha_one_half_only() {
 }
 
 #[test]
+fn a_named_estimator_runs_even_where_the_screen_would_do() {
+    let [bridge, importance] = ["bridge", "importance"].map(|estimator| {
+        let settings =
+            format!("space = 'graphical'; top = 1; models = 'HP+PS+SC'; estimator = '{estimator}'");
+        select(TOXAEMIA, "log-normal", &settings).get("log_evidence[HP+PS+SC]").unwrap().clone()
+    });
+    assert_ne!(bridge.value, importance.value);
+    assert_same(&bridge, &importance);
+}
+
+#[test]
 fn decomposable_models_of_the_heart_table() {
     let models = [("ACE+BC+DE+F", 0.248861), ("ACE+ADE+BC+F", 0.104017), ("ACE+AD+BC+F", 0.101431)];
     let output = assert_probabilities(HEART, "perks", "decomposable", &models, 5e-6);

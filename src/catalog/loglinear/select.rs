@@ -29,7 +29,7 @@ pub static SELECT: Method = Method::new(
             Param::count("top", "Leading models to report.").range(1.0, 1e5).default("10"),
             Param::text("models", "Further models to report, as they are written here, with `;` between.").optional(),
             TOLERANCE,
-            Param::choice("estimator", "What simulates the constants that are not exact.", &["auto", "importance", "bridge", "concentration-path"]).default("auto"),
+            Param::choice("estimator", "What simulates the constants that are not exact. `auto` leaves unsimulated any that the screen finds to the tolerance.", &["auto", "importance", "bridge", "concentration-path"]).default("auto"),
             Param::count("chains", "Chains of the search.").range(4.0, 1000.0).default("16"),
             Param::real("window", "Occam's window: the largest ratio of the best model's probability to another's.")
                 .range(1.0, 1e12)

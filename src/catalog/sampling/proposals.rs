@@ -45,6 +45,7 @@ static REJECTION: Sampler = Sampler::new(
 
 static INDEPENDENCE: Sampler = Sampler::new(
     About::new("independence", "Metropolis-Hastings with a fixed proposal, by default from the Laplace fit.")
+        .details("Proposals are drawn 16 at a time, for the density to take as a batch.")
         .citation("Tierney (1994), Markov chains for exploring posterior distributions")
         .params(&[PROPOSAL, DEGREES, SCALE])
         .check(check),

@@ -124,7 +124,10 @@ impl Stream {
                 continue;
             }
             let (v, u, square) = (root * root * root, self.uniform(), z * z);
-            if u < 1.0 - 0.0331 * square * square || u.ln() < 0.5 * square + d * (1.0 - v + v.ln()) {
+            // The log acceptance ratio is 3d times the series of log(root) from its fourth power on.
+            // Bounding that gives a squeeze which, unlike theirs, tightens as the shape grows.
+            let squeezed = (1.0 - u) * 108.0 * d * root.min(1.0) > square * square;
+            if squeezed || u.ln() < 0.5 * square + d * (1.0 - v + v.ln()) {
                 return d * v;
             }
         }

@@ -102,7 +102,8 @@ fn for_reported(
             }
             let unmet = match piece.refined {
                 Some(_) => 0.5 * doubt > share && asked[place] > share,
-                None => doubt * weight > tolerance,
+                // Whoever names an estimator wants its answer, however good the screen's.
+                None => selection.estimator.is_some() || doubt * weight > tolerance,
             };
             if reported && unmet {
                 let tolerance = precise.entry(place).or_insert(share);

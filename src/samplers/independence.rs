@@ -1,14 +1,12 @@
 //! The independence sampler (Tierney 1994): Metropolis-Hastings with a fixed proposal.
 
-use super::proposal::{Proposal, log_weight};
+use super::proposal::{BATCH, Proposal, log_weight};
 use super::{Kernel, State, Step, accept};
 use crate::error::Result;
 use crate::numerics::{Density, Stream};
 
-/// No proposal depends on the state, so they are drawn ahead, and the density takes them together.
-const BATCH: usize = 16;
-
-/// Accepts with the ratio of the importance weights.
+/// Accepts with the ratio of the importance weights. No proposal depends on the state, so they are
+/// drawn ahead, and the density takes them together.
 pub struct Independence {
     proposal: Box<dyn Proposal>,
     points: Vec<f64>,
@@ -33,11 +31,10 @@ impl Independence {
 
     /// `stand_in` takes the place of a draw at which the density cannot be evaluated.
     fn draw_ahead(&mut self, density: &mut dyn Density, stand_in: &[f64], stream: &mut Stream) -> Result<()> {
-        for (slot, log_proposal) in self.log_proposals.iter_mut().enumerate() {
-            let point = &mut self.points[slot * stand_in.len()..][..stand_in.len()];
-            *log_proposal = self.proposal.draw(point, stream);
+        self.proposal.draw_batch(&mut self.points, &mut self.log_proposals, stream);
+        for (slot, log_proposal) in self.log_proposals.iter().enumerate() {
             if log_proposal.is_none() {
-                point.copy_from_slice(stand_in);
+                self.points[slot * stand_in.len()..][..stand_in.len()].copy_from_slice(stand_in);
             }
         }
         self.used = 0;

@@ -56,7 +56,9 @@ impl Scale {
             None if tight => (least, most),
             None => (least - MARGIN * (most - least), most + MARGIN * (most - least)),
         };
-        let is_flat = (end - start).abs() <= (1e-11 * start.abs()).max(1e-290);
+        // Near the ends of the floating-point range, only whole decades can be ticked.
+        let is_extreme = spec.log && start.abs() > 280.0;
+        let is_flat = (end - start).abs() <= if is_extreme { 1.0 } else { (1e-11 * start.abs()).max(1e-290) };
         let pad = if spec.log || start.abs() < 1e-280 { 1.0 } else { 0.1 * start.abs() };
         let (start, end) = if is_flat { (start - pad, start + pad) } else { (start, end) };
         let (low, high) = (start.min(end), start.max(end));
@@ -140,7 +142,7 @@ fn log_ticks(low: f64, high: f64, count: f64) -> Vec<(f64, String)> {
         }
     };
     let ticks = powers.flat_map(|power| {
-        multiples.iter().map(move |&multiple| (multiple * 10f64.powi(power), label(multiple, power)))
+        multiples.iter().map(move |&multiple| (multiple * 10f64.powf(power.into()), label(multiple, power)))
     });
     ticks.filter(|(value, _)| (low - 1e-9..=high + 1e-9).contains(&value.log10())).collect()
 }
@@ -167,6 +169,7 @@ mod tests {
     fn ticks_are_round() {
         assert_eq!(labels(&[-0.41, 0.62], false), ["−0.4", "−0.2", "0", "0.2", "0.4", "0.6"]);
         assert_eq!(labels(&[0.001, 0.0, 10.0], true), ["0.001", "0.01", "0.1", "1", "10"]);
+        assert_eq!(labels(&[1.5e-308, 1.9e-308], true)[..3], ["2×10⁻³⁰⁹", "5×10⁻³⁰⁹", "10⁻³⁰⁸"]);
     }
 
     proptest! {

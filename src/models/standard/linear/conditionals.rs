@@ -12,17 +12,27 @@ use crate::samplers::{Kernel, State, Step};
 impl Fit {
     /// Draws along each axis, so that no matrix is factorised in the loop. Returns the squares that
     /// [`evidence_on_variance`](Self::evidence_on_variance) would find there.
-    #[inline]
+    #[inline(always)]
     pub(super) fn draw_coefficients(&self, x: &mut [f64], variance: f64, stream: &mut Stream) -> f64 {
+        // Loops this short cost more than their arithmetic, unless a constant length unrolls them.
+        match self.size() {
+            1 => self.draw_along_axes(&mut x[..1], variance, stream),
+            2 => self.draw_along_axes(&mut x[..2], variance, stream),
+            3 => self.draw_along_axes(&mut x[..3], variance, stream),
+            size => self.draw_along_axes(&mut x[..size], variance, stream),
+        }
+    }
+
+    #[inline(always)]
+    fn draw_along_axes(&self, x: &mut [f64], variance: f64, stream: &mut Stream) -> f64 {
         let (mut squares, from_prior) = (self.least_squares, f64::from(self.prior.conjugate));
-        let x = &mut x[..self.size()];
-        for (j, axis) in self.axes.iter().enumerate() {
+        let size = x.len();
+        x.copy_from_slice(&self.prior.coefficients.means[..size]);
+        for axis in &self.axes[..size] {
             let (z, (mean, spread)) = (stream.normal(), self.along(axis, variance));
             let distance = mean + spread.sqrt() * z;
             squares += (axis.reach * distance - axis.target).powi(2) + from_prior * distance * distance;
-            for ((x, entry), mean) in x.iter_mut().zip(&axis.direction).zip(&self.prior.coefficients.means) {
-                *x = distance * entry + if j == 0 { *mean } else { *x };
-            }
+            x.iter_mut().zip(&axis.direction[..size]).for_each(|(x, entry)| *x += distance * entry);
         }
         squares
     }
@@ -52,7 +62,7 @@ impl<'a> FullConditionals<'a> {
         Some(Self { fit, shape, scale, support, last: (f64::NAN, f64::NAN) })
     }
 
-    #[inline]
+    #[inline(always)]
     fn draw_variance(&self, squares: f64, stream: &mut Stream) -> f64 {
         let (scale, most) = (self.scale + 0.5 * squares, self.support.high);
         scale

@@ -41,8 +41,8 @@ pub struct Args {
 pub fn run(args: Args, _context: &Context) -> Result<Outcome> {
     let files =
         args.files.iter().map(|path| DataFile::open(path, Path::new(""))).collect::<Result<Vec<_>>>()?;
-    let Imported { mut draws, divergences, notes } = read_draws(&files)?;
-    notes.iter().for_each(|note| eprintln!("note: {note}"));
+    let Imported { mut draws, divergences } = read_draws(&files)?;
+    files.iter().for_each(print::notes);
     for (later, file) in files.iter().enumerate() {
         if let Some(twin) = files[..later].iter().find(|earlier| earlier.hash() == file.hash()) {
             let names = format!("{} and {}", twin.name(), file.name());

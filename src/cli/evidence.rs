@@ -28,13 +28,13 @@ impl TableArgs {
         let file = DataFile::open(&self.table, Path::new(""))?;
         let blame = |error| Error::input(format!("{}: {error}", file.name()));
         let counts = read_counts(&file, self.count.as_deref())?;
-        let mut notes = counts.notes.clone();
+
         let table = Table::new(counts).map_err(blame)?;
         if table.total() == 0.0 {
             return Err(blame(Error::input("every count is zero")));
         }
-        notes.extend(table.empty_cells_note());
-        notes.iter().for_each(|note| eprintln!("note: {note}"));
+        file.note(table.empty_cells_note());
+        print::notes(&file);
         Ok(table)
     }
 }

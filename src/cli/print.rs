@@ -2,6 +2,7 @@
 
 use std::io::{ErrorKind, Write};
 
+use crate::data::DataFile;
 use crate::error::{Error, Result};
 
 /// Prints `text` and a newline. A closed pipe, as under `| head`, is no error.
@@ -38,4 +39,9 @@ pub fn columns(header: &[&str], rows: &[Vec<String>]) -> Result<()> {
         line(row.iter().zip(&layout).map(pad).collect::<Vec<_>>().join("  ").trim_end())?;
     }
     Ok(())
+}
+
+/// Tells the user what the readers of a file skipped or assumed.
+pub fn notes(file: &DataFile) {
+    file.notes().iter().for_each(|note| eprintln!("note: {}: {note}", file.name()));
 }

@@ -99,7 +99,7 @@ fn read(args: &Args) -> Result<Regression> {
     let (file, always) = (DataFile::open(&args.data, Path::new(""))?, names(&args.always));
     let variables =
         Variables::read(&file, &args.response, &names(&args.predictors), &always, &names(&args.categorical))?;
-    variables.notes.iter().for_each(|note| eprintln!("note: {note}"));
+    print::notes(&file);
     let model_prior = ModelPrior::named(&args.model_prior)?;
     Design::new(&variables, &always)
         .and_then(|design| Regression::new(design, model_prior))

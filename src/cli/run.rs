@@ -140,9 +140,9 @@ fn load(sources: Vec<Source>, args: &Common, context: &Context) -> Result<Vec<Ar
         }
         experiments.push(Arc::new(experiment));
     }
-    let inputs =
-        experiments.iter().flat_map(|experiment| experiment.files.values()).filter_map(|file| file.path());
-    for input in inputs {
+    for file in experiments.iter().flat_map(|experiment| experiment.files.values()) {
+        let Some(input) = file.path() else { continue };
+        print::notes(file);
         if experiments.iter().any(|experiment| report::would_replace(input, &args.out, &experiment.name)) {
             return Err(Error::input(format!(
                 "the results would overwrite the data in {}; choose another --out",

@@ -27,8 +27,6 @@ pub struct Factor {
 pub struct Counts {
     pub factors: Vec<Factor>,
     pub counts: Vec<f64>,
-    /// What the reader skipped or assumed, for a command to tell its user.
-    pub notes: Vec<String>,
 }
 
 /// Reads counts, one row a case, or a crosstab. Absent cells are zero, and repeated cells add up.
@@ -47,7 +45,8 @@ pub fn read_counts(file: &DataFile, count: Option<&str>) -> Result<Counts> {
     tally.refuse_headers()?;
     tally.refuse_totals(&counts, has_counts)?;
     let factor = |(name, levels): (String, Levels)| Factor { name, levels: levels.labels() };
-    Ok(Counts { factors: tally.factors.into_iter().map(factor).collect(), counts, notes: table.notes })
+    file.note(table.notes);
+    Ok(Counts { factors: tally.factors.into_iter().map(factor).collect(), counts })
 }
 
 fn tally_long(table: &mut Table, factors: &[Column], count: Option<&Column>) -> Result<Tally> {

@@ -16,8 +16,6 @@ pub struct Imported {
     pub draws: Draws,
     /// The transitions that Stan marked as divergent.
     pub divergences: usize,
-    /// What was skipped or assumed, for a command to tell its user.
-    pub notes: Vec<String>,
 }
 
 /// Every chain of every file, in order. The rows of a file may come in any order if it numbers them.
@@ -27,7 +25,7 @@ pub fn read_draws(files: &[DataFile]) -> Result<Imported> {
     let Chain { place: first_place, rows: first_rows } = &first.chains[0];
     let count = files.iter().map(|file| file.chains.len()).sum();
     let draws = Draws::with_capacity(first.variables.clone(), count, first_rows.len())?;
-    let mut imported = Imported { draws, divergences: 0, notes: Vec::new() };
+    let mut imported = Imported { draws, divergences: 0 };
     for file in &files {
         for (has, lacks) in [(first, file), (file, first)] {
             if has.variables == lacks.variables {
@@ -56,7 +54,6 @@ pub fn read_draws(files: &[DataFile]) -> Result<Imported> {
             }
         }
         imported.divergences += file.divergences()?;
-        imported.notes.extend(file.notes.iter().map(|note| format!("{}: {note}", file.name)));
     }
     Ok(imported)
 }
@@ -72,7 +69,6 @@ struct ChainFile {
     sheet: Sheet,
     variables: Vec<String>,
     chains: Vec<Chain>,
-    notes: Vec<String>,
 }
 
 impl ChainFile {
@@ -105,15 +101,14 @@ impl ChainFile {
         if let Some(column) = orders.first() {
             put_in_order(&sheet, column, &mut chains)?;
         }
-        let mut notes = sheet.notes().to_vec();
         if let Some(warmup) = if is_stan && chain.is_none() { saved_warmup(file)? } else { None } {
             if warmup >= sheet.len() {
                 return Err(Error::input(format!("{name}: every draw is warm-up")));
             }
             chains[0].rows.drain(..warmup);
-            notes.push(format!("left out {warmup} draws of warm-up"));
+            file.note([format!("left out {warmup} draws of warm-up")]);
         }
-        Ok(Self { name, sheet, variables, chains, notes })
+        Ok(Self { name, sheet, variables, chains })
     }
 
     fn divergences(&self) -> Result<usize> {

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{Cursor, Read, Seek};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::error::{Error, Result, unknown_name};
 
@@ -32,6 +32,7 @@ pub struct DataFile {
     name: String,
     origin: Origin,
     hash: String,
+    notes: Arc<Mutex<Vec<String>>>,
 }
 
 impl DataFile {
@@ -57,17 +58,17 @@ impl DataFile {
         }
         let mut hasher = blake3::Hasher::new();
         let hash = hasher.update_reader(&mut file).map_err(unreadable)?.finalize().to_hex().to_string();
-        Ok(Self { name: path.display().to_string(), origin: Origin::Disk(path), hash })
+        Ok(Self { name: path.display().to_string(), origin: Origin::Disk(path), hash, notes: Arc::default() })
     }
 
     pub(crate) fn in_memory(name: impl std::fmt::Display, bytes: &[u8]) -> Self {
         let hash = blake3::hash(bytes).to_hex().to_string();
-        Self { name: name.to_string(), origin: Origin::Memory(bytes.into()), hash }
+        Self { name: name.to_string(), origin: Origin::Memory(bytes.into()), hash, notes: Arc::default() }
     }
 
     /// A file of which only the hash is at hand.
     pub(crate) fn absent(name: &str, hash: &str) -> Self {
-        Self { name: name.to_owned(), origin: Origin::Absent, hash: hash.to_owned() }
+        Self { name: name.to_owned(), origin: Origin::Absent, hash: hash.to_owned(), notes: Arc::default() }
     }
 
     /// The names that `builtin:` accepts.
@@ -109,6 +110,21 @@ impl DataFile {
         let mut bytes = Vec::new();
         self.bytes()?.read_to_end(&mut bytes).map_err(|cause| self.error(cause))?;
         Ok(bytes)
+    }
+
+    /// Records what a reader skipped or assumed. An experiment reads a file many times, but says it once.
+    pub(crate) fn note(&self, new: impl IntoIterator<Item = String>) {
+        let mut notes = self.notes.lock().unwrap_or_else(PoisonError::into_inner);
+        for note in new {
+            if !notes.contains(&note) {
+                notes.push(note);
+            }
+        }
+    }
+
+    /// What has been noted so far, for a command to tell its user.
+    pub(crate) fn notes(&self) -> Vec<String> {
+        self.notes.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
     /// An error about the file as a whole.

@@ -22,7 +22,6 @@ pub struct Sheet {
     positions: HashMap<String, usize>,
     columns: Vec<Cells>,
     pub(super) lines: Vec<u64>,
-    notes: Vec<String>,
 }
 
 /// A column's cells, end to end.
@@ -35,7 +34,7 @@ struct Cells {
 impl Sheet {
     /// Reads the whole of a text file, a spreadsheet or a Parquet file.
     pub fn read(file: &DataFile) -> Result<Self> {
-        let Table { place, marks, header_line, columns: named, row_names, mut notes, mut body, .. } =
+        let Table { place, marks, header_line, columns: named, row_names, notes, mut body, .. } =
             Table::open(file)?;
         let headers: Vec<String> = named.iter().map(|column| column.name.clone()).collect();
         // pandas names the columns of a bare matrix 0, 1, 2 and so on.
@@ -64,11 +63,12 @@ impl Sheet {
             lines.push(row.line);
             Ok(())
         })?;
-        notes.extend(
+        file.note(notes);
+        file.note(
             row_names.map(|column| format!("left out column {}, which holds row names", column.index + 1)),
         );
         let positions = headers.iter().cloned().zip(0..).collect();
-        Ok(Self { place, marks, headers, positions, columns, lines, notes })
+        Ok(Self { place, marks, headers, positions, columns, lines })
     }
 
     /// The columns' names.
@@ -111,11 +111,6 @@ impl Sheet {
     /// The number of rows of data, which is at least one.
     pub(crate) fn len(&self) -> usize {
         self.lines.len()
-    }
-
-    /// What the reader skipped or assumed, for a command to tell its user.
-    pub(crate) fn notes(&self) -> &[String] {
-        &self.notes
     }
 
     pub(super) fn position(&self, column: &str) -> Result<usize> {

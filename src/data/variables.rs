@@ -22,8 +22,6 @@ pub enum Values {
 pub struct Variables {
     pub response: Vec<f64>,
     pub predictors: Vec<(String, Values)>,
-    /// What the reader skipped or assumed, for a command to tell its user.
-    pub notes: Vec<String>,
 }
 
 impl Variables {
@@ -40,8 +38,7 @@ impl Variables {
         let positions =
             |names: &[&str]| names.iter().map(|name| sheet.position(name)).collect::<Result<Vec<_>>>();
         let (response, categorical) = (sheet.position(response)?, positions(categorical)?);
-        let (headers, mut notes, mut chosen) =
-            (sheet.headers(), sheet.notes().to_vec(), positions(predictors)?);
+        let (headers, mut chosen) = (sheet.headers(), positions(predictors)?);
         refuse_totals(&sheet)?;
         let also = positions(also)?;
         if chosen.contains(&response) || also.contains(&response) {
@@ -53,8 +50,10 @@ impl Variables {
         if chosen.is_empty() {
             for position in (0..headers.len()).filter(|&position| position != response) {
                 if !categorical.contains(&position) && names_rows(&sheet, position) {
-                    notes
-                        .push(format!("left out column {}, which names the rows", quote(&headers[position])));
+                    file.note([format!(
+                        "left out column {}, which names the rows",
+                        quote(&headers[position])
+                    )]);
                 } else {
                     chosen.push(position);
                 }
@@ -69,7 +68,6 @@ impl Variables {
         Ok(Self {
             response: sheet.numbers(&headers[response])?,
             predictors: chosen.into_iter().map(read).collect::<Result<_>>()?,
-            notes,
         })
     }
 }

@@ -133,10 +133,12 @@ impl Code {
     pub fn current(catalog: &Catalog) -> Result<Self> {
         let mut fingerprint = include_str!(concat!(env!("OUT_DIR"), "/fingerprint")).to_owned();
         if catalog.extended {
-            let program = std::env::current_exe().and_then(std::fs::read);
-            let program = program
+            let mut hasher = blake3::Hasher::new();
+            std::env::current_exe()
+                .and_then(std::fs::File::open)
+                .and_then(|program| hasher.update_reader(program))
                 .map_err(|cause| Error::failed(format!("cannot fingerprint this program: {cause}")))?;
-            fingerprint = blake3::hash(&program).to_hex()[..fingerprint.len()].to_owned();
+            fingerprint = hasher.finalize().to_hex()[..fingerprint.len()].to_owned();
         }
         Ok(Self { version: env!("CARGO_PKG_VERSION").to_owned(), fingerprint })
     }

@@ -96,6 +96,16 @@ fn usage_mistakes_exit_with_2() {
 }
 
 #[test]
+fn what_was_assumed_about_the_data_is_said_once_before_any_work() {
+    let text = ON_DATA.replace("model = \"AB\"", "model = ['AB', 'A+B']");
+    let scratch = Scratch::with(&[("e.toml", &text), ("table.csv", "A,B\nno,no\nno,no\nyes,no\nyes,yes\n")]);
+    let ran = scratch.succeed("run e.toml --dry-run");
+    for note in ["table.csv: read each of the 4 rows as one case", "taken as sampling zeros"] {
+        assert_eq!(ran.stderr.matches(note).count(), 1, "{}", ran.stderr);
+    }
+}
+
+#[test]
 fn a_file_saved_on_windows_gives_the_same_results() {
     let text = format!("title = 'Données'\n{}", ON_DATA.replace("\"table.csv\"", "'data\\table.csv'"));
     let scratch = Scratch::with(&[("e.toml", &text), ("data/table.csv", TABLE)]);

@@ -113,7 +113,9 @@ fn table(settings: &Settings) -> Result<Table> {
         refuse("levels", "give `levels` or `data`, not both")?;
         refuse("counts", "it goes with `levels`, not with `data`")?;
         let column = settings.has("count").then(|| settings.text("count"));
-        return at("data", read_counts(settings.file("data"), column).and_then(Table::new));
+        let table = at("data", read_counts(settings.file("data"), column).and_then(Table::new))?;
+        settings.file("data").note(table.empty_cells_note());
+        return Ok(table);
     }
     refuse("count", "it names a column of `data`")?;
     if !settings.has("levels") {

@@ -13,10 +13,11 @@ fn cases(header: &str, row: impl Fn(usize, &str) -> String) -> String {
 
 #[test]
 fn the_first_factor_varies_fastest() {
-    let table = read_counts(&file(CLEAN), None).unwrap();
+    let clean = file(CLEAN);
+    let table = read_counts(&clean, None).unwrap();
     assert_eq!(table.counts, [3.0, 2.0, 1.0, 4.0]);
     assert_eq!((&*table.factors[1].name, &*table.factors[1].levels[1]), ("Eye", "blue"));
-    assert!(table.notes.is_empty());
+    assert!(clean.notes().is_empty());
 }
 
 #[test]

@@ -50,10 +50,11 @@ fn a_value_that_starts_with_a_hash_is_no_comment() {
 #[test]
 fn text_columns_are_factors_but_a_slip_among_numbers_is_an_error() {
     let read = |text: &str, categorical| Variables::read(&file(text), "y", &[], &[], categorical);
-    let data = read("car,g,x,y\nA,u,1,2\nB,v,2,3\nC,u,1,5", &[]).unwrap();
+    let cars = file("car,g,x,y\nA,u,1,2\nB,v,2,3\nC,u,1,5");
+    let data = Variables::read(&cars, "y", &[], &[], &[]).unwrap();
     let group = Values::Factor { levels: vec!["u".into(), "v".into()], codes: vec![0, 1, 0] };
     assert_eq!(data.predictors, [("g".into(), group), ("x".into(), Values::Numbers(vec![1.0, 2.0, 1.0]))]);
-    assert_eq!(data.notes, ["left out column `car`, which names the rows"]);
+    assert_eq!(cars.notes(), ["left out column `car`, which names the rows"]);
     assert!(matches!(read("x,y\n1,2\n2,3\n1,5", &["x"]).unwrap().predictors[0].1, Values::Factor { .. }));
     assert_refused(read("x,y\n1,2\n2o,3\n1,5", &[]), "line 3, column `x`: `2o` is not a number");
     assert_refused(read("g,y\nu,2\nU,3\nu,5", &[]), "differ only in case");

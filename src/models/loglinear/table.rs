@@ -18,7 +18,7 @@ pub struct Table {
 }
 
 impl Table {
-    pub fn new(Counts { factors, counts, .. }: Counts) -> Result<Self> {
+    pub fn new(Counts { factors, counts }: Counts) -> Result<Self> {
         if !(1..=MAX_FACTORS).contains(&factors.len()) {
             let found = factors.len();
             return Err(Error::input(format!("a table has 1 to {MAX_FACTORS} factors, not {found}")));

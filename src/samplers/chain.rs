@@ -60,6 +60,32 @@ impl<'a> Chain<'a> {
         Ok(total)
     }
 
+    /// Like [`sample`](Self::sample), but hands `keep` the density's `width` reported variables.
+    /// `buffer` holds one or more rows of them.
+    pub fn sample_variables(
+        &mut self,
+        density: &mut dyn Density,
+        (draws, thin): (usize, usize),
+        (buffer, width): (&mut [f64], usize),
+        mut keep: impl FnMut(&[f64]),
+    ) -> Result<Step> {
+        let (mut total, mut left) = (Step::default(), draws);
+        while thin == 1 && left > 0 {
+            checkpoint()?;
+            let count = left.min(buffer.len() / width);
+            let rows = &mut buffer[..count * width];
+            let Some(steps) = self.kernel.fill_rows(&mut self.state, rows, &mut self.stream) else { break };
+            rows.chunks_exact(width).for_each(&mut keep);
+            total += steps;
+            left -= count;
+        }
+        total += self.sample(density, left, thin, |state, density| {
+            density.report(state.position(), &mut buffer[..width]);
+            keep(&buffer[..width]);
+        })?;
+        Ok(total)
+    }
+
     fn step(&mut self, density: &mut dyn Density, iteration: usize) -> Result<Step> {
         if iteration.is_multiple_of(STEPS_PER_CHECKPOINT) {
             checkpoint()?;

@@ -38,6 +38,7 @@ pub struct Run {
 impl Ensemble<'_> {
     /// Enough batches to give the acceptance rate an error, each long beside the chain's memory.
     const BATCHES: usize = 20;
+    const BUFFERED_VALUES: usize = 1024;
     /// The most that a dispersed start lowers the log density, for each coordinate: 100 normal deviates.
     const DEEPEST_START: f64 = 5000.0;
 
@@ -53,7 +54,8 @@ impl Ensemble<'_> {
         let kept_names = self.kept.iter().map(|&i| names[i].clone()).collect();
         let draws = Draws::with_capacity(kept_names, self.chains, length)?;
         let mut run = Run { draws, batches: Vec::new(), evaluations: 0, independent: true };
-        let mut reported = vec![0.0; names.len()];
+        let width = names.len();
+        let mut buffer = vec![0.0; Self::BUFFERED_VALUES.next_multiple_of(width)];
         for number in 0..self.chains {
             let (kernel, mut stream) = (kernel()?, key.stream(number as u64));
             let mut chain = Chain::new(kernel, self.start(density, number, &mut stream)?, stream);
@@ -63,10 +65,13 @@ impl Ensemble<'_> {
             let batches = Self::BATCHES.min(length);
             for batch in 0..batches {
                 let draws = (batch + 1) * length / batches - batch * length / batches;
-                run.batches.push(chain.sample(&mut counted, draws, thin, |state, density| {
-                    density.report(state.position(), &mut reported);
-                    run.draws.push_part(&reported, self.kept);
-                })?);
+                let keep = |row: &[f64]| run.draws.push_part(row, self.kept);
+                run.batches.push(chain.sample_variables(
+                    &mut counted,
+                    (draws, thin),
+                    (&mut buffer, width),
+                    keep,
+                )?);
             }
             run.evaluations += counted.evaluations;
         }

@@ -153,6 +153,23 @@ fn chains_are_reproducible_and_thinning_keeps_every_kth_draw() {
     );
 }
 
+/// Thinning makes the chain go step by step, and so past the shortcut that fills many rows at once.
+#[test]
+fn a_regressions_gibbs_draws_are_the_same_in_bulk_as_one_by_one() {
+    for prior in ["", "max_sd = 100"] {
+        let rats = target(&format!("{RATS}; {prior}"));
+        let draws = |settings: &str| {
+            let output = run(&*rats, &format!("name = 'mcmc'; sampler = 'gibbs'; chains = 2; {settings}"));
+            output.draws().unwrap().clone()
+        };
+        let (bulk, thinned) = (draws("draws = 9000"), draws("draws = 3000; thin = 3"));
+        assert_eq!(bulk.rows().len(), 3 * thinned.rows().len());
+        for (one, other) in bulk.rows().skip(2).step_by(3).flatten().zip(thinned.rows().flatten()) {
+            assert!((one / other - 1.0).abs() < 1e-12, "{one} against {other}");
+        }
+    }
+}
+
 #[test]
 fn every_general_sampler_copes_with_the_scales_of_the_rats() {
     let rats = target(RATS);

@@ -72,19 +72,44 @@ impl<'a> FullConditionals<'a> {
                 stream.gamma(self.shape)
             }
     }
+
+    /// The variance at `x`, which needs no exp if the last sweep left it.
+    fn variance_at(&self, x: &[f64]) -> f64 {
+        if x[self.fit.size()] == self.last.0 { self.last.1 } else { self.fit.variance(x) }
+    }
+
+    /// Overwrites the coefficients in `x`, and returns the next variance.
+    #[inline(always)]
+    fn sweep(&self, x: &mut [f64], variance: f64, stream: &mut Stream) -> f64 {
+        self.draw_variance(self.fit.draw_coefficients(x, variance, stream), stream)
+    }
+
+    fn store(&mut self, x: &mut [f64], variance: f64) {
+        self.last = (self.support.coordinate(variance), variance);
+        x[self.fit.size()] = self.last.0;
+    }
 }
 
 /// Both blocks at once, which spares each sweep from waiting on a log, an exp and the residuals.
 impl Kernel for FullConditionals<'_> {
     fn step(&mut self, _density: &mut dyn Density, state: &mut State, stream: &mut Stream) -> Result<Step> {
-        let (x, size) = (state.position_mut(), self.fit.size());
-        if x[size] != self.last.0 {
-            self.last.1 = self.fit.variance(x);
-        }
-        let variance = self.draw_variance(self.fit.draw_coefficients(x, self.last.1, stream), stream);
-        self.last = (self.support.coordinate(variance), variance);
-        x[size] = self.last.0;
+        let x = state.position_mut();
+        let variance = self.sweep(x, self.variance_at(x), stream);
+        self.store(x, variance);
         Ok(Step::single(true))
+    }
+
+    fn fill_rows(&mut self, state: &mut State, rows: &mut [f64], stream: &mut Stream) -> Option<Step> {
+        let (x, size) = (state.position_mut(), self.fit.size());
+        let (mut variance, mut total) = (self.variance_at(x), Step::default());
+        for row in rows.chunks_exact_mut(size + 1) {
+            variance = self.sweep(row, variance, stream);
+            row[size] = variance;
+            total += Step::single(true);
+        }
+        x.copy_from_slice(rows.rchunks_exact(size + 1).next()?);
+        self.store(x, variance);
+        Some(total)
     }
 }
 

@@ -12,6 +12,8 @@ use crate::store::{Outcome, Record};
 
 /// Exact values may differ by this much, relatively, between platforms' maths libraries.
 const ROUNDING: f64 = 1e-7;
+/// A draw's last bit can break a tie of ranks, which moves a diagnostic while no mean moves.
+const BROKEN_TIES: f64 = 1e-3;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Agreement {
@@ -84,6 +86,7 @@ pub(super) fn compare(before: &[Row], now: &[Row], critical: f64, is_same_code: 
         .map(|old| (old, by_quantity.get(old.quantity.trim_start_matches('\'')).copied()))
         .collect();
     let is_simulated = |row: &Row| row.std_error.is_some_and(|error| error > 0.0);
+    let simulates = before.iter().any(is_simulated);
     // Once a job's simulation has taken another path, values without errors move too, unjudged.
     let has_diverged =
         pairs.iter().any(|(old, new)| is_simulated(old) && new.is_some_and(|new| new.value != old.value));
@@ -93,7 +96,10 @@ pub(super) fn compare(before: &[Row], now: &[Row], critical: f64, is_same_code: 
     };
     let kind = |row: &Row| row.status.split(':').next().map(str::to_owned);
     let judge = |old: &Row, new: &Row| {
-        let slack = critical * old.std_error.unwrap_or(0.0).hypot(new.std_error.unwrap_or(0.0));
+        let slack = match old.std_error {
+            None if simulates => BROKEN_TIES * old.value.unwrap_or(0.0).abs(),
+            error => critical * error.unwrap_or(0.0).hypot(new.std_error.unwrap_or(0.0)),
+        };
         let is_unjudged = has_diverged && old.std_error.is_none();
         let is_same_kind = kind(old) == kind(new);
         if is_same_kind && (old.value, old.std_error, old.truth) == (new.value, new.std_error, new.truth) {
@@ -109,7 +115,8 @@ pub(super) fn compare(before: &[Row], now: &[Row], critical: f64, is_same_code: 
     };
     let shown = |row: &Row| match row.value {
         Some(value) => format!(
-            "{value} ({}){}",
+            "{value}{} ({}){}",
+            row.std_error.filter(|error| *error > 0.0).map(|error| format!(" ± {error}")).unwrap_or_default(),
             row.status,
             row.truth.map(|truth| format!(" against {truth}")).unwrap_or_default()
         ),
@@ -136,5 +143,30 @@ pub(super) fn compare(before: &[Row], now: &[Row], critical: f64, is_same_code: 
     match verdicts.rev().max_by_key(|(agreement, _)| *agreement) {
         Some(worst) if !lacks_rows => worst,
         _ => (Agreement::Different, "rows are missing from estimates.csv".to_owned()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn rows(mean_error: f64, rhat: f64) -> [Row; 2] {
+        [("mean", 0.6, Some(mean_error)), ("rhat", rhat, None)].map(|(quantity, value, std_error)| Row {
+            job: String::new(),
+            quantity: quantity.to_owned(),
+            value: Some(value),
+            std_error,
+            truth: None,
+            status: "ok".to_owned(),
+        })
+    }
+
+    #[test]
+    fn a_broken_tie_may_move_a_diagnostic_a_little_but_only_in_a_simulation() {
+        let verdict = |error, rhat| compare(&rows(error, 1.002_327_8), &rows(error, rhat), 4.0, true).0;
+        assert_eq!(verdict(0.002, 1.002_327_8), Agreement::Identical);
+        assert_eq!(verdict(0.002, 1.002_320_6), Agreement::WithinError);
+        assert_eq!(verdict(0.002, 1.01), Agreement::Different);
+        assert_eq!(verdict(0.0, 1.002_320_6), Agreement::Different);
     }
 }

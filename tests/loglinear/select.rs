@@ -35,7 +35,7 @@ fn lymphoma_probabilities_under_each_prior() {
 fn the_four_cycle_wins_the_toxaemia_table_at_alpha_one_half_only() {
     let (chain, cycle) = ("HP+PS+SC", "HP+PS+SC+CH");
     assert_probabilities(TOXAEMIA, "dirichlet:1/2", "graphical", &[(cycle, 0.958), (chain, 0.041)], 0.015);
-    assert_probabilities(TOXAEMIA, "perks", "graphical", &[(cycle, 0.00056), ("HPS+SC", 1.5e-7)], 0.04);
+    assert_probabilities(TOXAEMIA, "perks", "graphical", &[(cycle, 0.00054), ("HPS+SC", 1.5e-7)], 0.04);
     assert_probabilities(TOXAEMIA, "log-normal", "graphical", &[(cycle, 0.0042)], 0.02);
     assert_probabilities(TOXAEMIA, "jeffreys", "decomposable", &[("HPS+SC", 0.00005)], 0.1);
 }

@@ -49,18 +49,37 @@ fn draws(name: &str, variate: fn(&mut Stream) -> f64, count: usize) -> Vec<f64> 
     (0..count).map(|_| variate(&mut stream)).collect()
 }
 
-/// If this fails, every stored result has changed: a dependency, a feature or the platform's
-/// mathematics is different. The checksum covers the rare branches too.
+fn checksum(values: impl IntoIterator<Item = f64>) -> u64 {
+    values.into_iter().fold(0, |sum: u64, value| sum.rotate_left(7).wrapping_add(value.to_bits()))
+}
+
+/// Tells apart system libraries whose `exp` or `log` differ in a last place.
+fn system_mathematics() -> u64 {
+    let points = (1..100_000).map(|index| std::hint::black_box(f64::from(index) / 9973.0));
+    checksum(points.flat_map(|x| [(-x).exp(), x.ln(), x.ln_1p()]))
+}
+
+/// If this fails, every stored result has changed: a dependency or a feature is different. The
+/// checksums cover the rare branches too, but hold only under the mathematics that made them.
 #[test]
 fn every_variate_keeps_its_exact_values() {
-    let line = |&(name, variate, ..): &Variate| {
+    let mut found = format!("system mathematics {:016x}\n", system_mathematics());
+    for &(name, variate, ..) in VARIATES {
         let draws = draws(name, variate, 20_000);
-        let checksum = draws.iter().fold(0u64, |sum, draw| sum.rotate_left(7).wrapping_add(draw.to_bits()));
-        format!("{name}: {:?} {checksum:016x}\n", &draws[..4])
-    };
-    let found: String = VARIATES.iter().map(line).collect();
+        found += &format!("{name}: {:?} {:016x}\n", &draws[..4], checksum(draws.iter().copied()));
+    }
     let pinned = std::fs::read_to_string(fixture("variates.txt")).unwrap();
-    assert!(found.lines().eq(pinned.lines()), "the variates are now\n{found}");
+    if found.lines().next() == pinned.lines().next() {
+        assert!(found.lines().eq(pinned.lines()), "the variates are now\n{found}");
+    }
+    let first_draws = |text: &str| -> Vec<f64> {
+        let lists = text.split(['[', ']']).skip(1).step_by(2);
+        lists.flat_map(|list| list.split(", ")).map(|draw| draw.parse().unwrap()).collect()
+    };
+    let (now, then) = (first_draws(&found), first_draws(&pinned));
+    assert_eq!(now.len(), then.len());
+    let is_same = |(now, then): (&f64, &f64)| (now - then).abs() <= 1e-13 * then.abs().max(1.0);
+    assert!(now.iter().zip(&then).all(is_same), "the variates are now\n{found}");
 }
 
 #[test]

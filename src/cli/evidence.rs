@@ -28,7 +28,6 @@ impl TableArgs {
         let file = DataFile::open(&self.table, Path::new(""))?;
         let blame = |error| Error::input(format!("{}: {error}", file.name()));
         let counts = read_counts(&file, self.count.as_deref())?;
-
         let table = Table::new(counts).map_err(blame)?;
         if table.total() == 0.0 {
             return Err(blame(Error::input("every count is zero")));

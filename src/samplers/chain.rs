@@ -5,6 +5,8 @@ use crate::error::Result;
 use crate::numerics::{Density, Stream, checkpoint};
 
 const STEPS_PER_CHECKPOINT: usize = 256;
+/// About how many values a kernel that fills rows is asked for at once.
+const BUFFERED_VALUES: usize = 1024;
 
 /// How long a chain runs.
 #[derive(Debug, Clone, Copy)]
@@ -61,14 +63,15 @@ impl<'a> Chain<'a> {
     }
 
     /// Like [`sample`](Self::sample), but hands `keep` the density's `width` reported variables.
-    /// `buffer` holds one or more rows of them.
     pub fn sample_variables(
         &mut self,
         density: &mut dyn Density,
-        (draws, thin): (usize, usize),
-        (buffer, width): (&mut [f64], usize),
+        draws: usize,
+        thin: usize,
+        width: usize,
         mut keep: impl FnMut(&[f64]),
     ) -> Result<Step> {
+        let mut buffer = vec![0.0; BUFFERED_VALUES.next_multiple_of(width)];
         let (mut total, mut left) = (Step::default(), draws);
         while thin == 1 && left > 0 {
             checkpoint()?;

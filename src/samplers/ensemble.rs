@@ -38,7 +38,6 @@ pub struct Run {
 impl Ensemble<'_> {
     /// Enough batches to give the acceptance rate an error, each long beside the chain's memory.
     const BATCHES: usize = 20;
-    const BUFFERED_VALUES: usize = 1024;
     /// The most that a dispersed start lowers the log density, for each coordinate: 100 normal deviates.
     const DEEPEST_START: f64 = 5000.0;
 
@@ -54,8 +53,6 @@ impl Ensemble<'_> {
         let kept_names = self.kept.iter().map(|&i| names[i].clone()).collect();
         let draws = Draws::with_capacity(kept_names, self.chains, length)?;
         let mut run = Run { draws, batches: Vec::new(), evaluations: 0, independent: true };
-        let width = names.len();
-        let mut buffer = vec![0.0; Self::BUFFERED_VALUES.next_multiple_of(width)];
         for number in 0..self.chains {
             let (kernel, mut stream) = (kernel()?, key.stream(number as u64));
             let mut chain = Chain::new(kernel, self.start(density, number, &mut stream)?, stream);
@@ -66,12 +63,7 @@ impl Ensemble<'_> {
             for batch in 0..batches {
                 let draws = (batch + 1) * length / batches - batch * length / batches;
                 let keep = |row: &[f64]| run.draws.push_part(row, self.kept);
-                run.batches.push(chain.sample_variables(
-                    &mut counted,
-                    (draws, thin),
-                    (&mut buffer, width),
-                    keep,
-                )?);
+                run.batches.push(chain.sample_variables(&mut counted, draws, thin, names.len(), keep)?);
             }
             run.evaluations += counted.evaluations;
         }

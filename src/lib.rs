@@ -8,6 +8,7 @@ mod error;
 mod evidence;
 mod experiment;
 mod models;
+mod named;
 mod numerics;
 mod output;
 mod report;
@@ -15,12 +16,16 @@ mod run;
 mod samplers;
 mod store;
 
-pub use catalog::{About, Catalog, Family, Job, Method, Param, Sampler, SamplerChoice, Settings};
+pub use catalog::{
+    About, Catalog, Family, FamilySpec, Job, Method, MethodSpec, Param, Sampler, SamplerChoice, SamplerSpec,
+    Setting, Settings,
+};
 pub use cli::run_command_line;
 pub use data::{DataFile, Sheet};
 pub use error::{Error, Result};
 pub use experiment::MethodChoice;
 pub use models::{EvidenceTerms, Target, Truth};
-pub use numerics::{Conditionals, Density, Draws, Stream, StreamKey};
+pub use named::Named;
+pub use numerics::{Conditionals, Density, DensityError, Draws, Stream, StreamKey};
 pub use output::{Estimate, Output, Series, Status};
 pub use samplers::{Kernel, State, Step, accept};

@@ -1,10 +1,10 @@
 //! The three kinds of catalog entry: families of targets, methods and samplers.
 
 use super::{Param, Settings};
-use crate::error::Result;
+use crate::error::{Result, catch_panic};
 use crate::models::{Target, Truth};
-use crate::numerics::StreamKey;
-use crate::output::Output;
+use crate::numerics::{StreamKey, watch_density};
+use crate::output::{Estimate, Output};
 use crate::samplers::Kernel;
 
 /// An entry's name, settings and documentation. `list` and the reference page are made from it.
@@ -123,13 +123,22 @@ impl<'a> Job<'a> {
 #[derive(Debug)]
 pub struct Method {
     pub(crate) about: About,
-    pub(crate) run: fn(&Job<'_>) -> Result<Output>,
+    run: fn(&Job<'_>) -> Result<Output>,
 }
 
 impl Method {
     /// `run` returns [`Error::NotApplicable`](crate::Error::NotApplicable) to skip a target.
     pub const fn new(about: About, run: fn(&Job<'_>) -> Result<Output>) -> Self {
         Self { about, run }
+    }
+
+    /// Runs one job, with what its density reported.
+    pub(crate) fn run(&self, job: &Job<'_>) -> Result<Output> {
+        let (mut output, rejections) = watch_density(|| catch_panic(|| (self.run)(job)))?;
+        if rejections.count > 0 {
+            output.push("rejected_points", Estimate::approximate(rejections.count as f64));
+        }
+        Ok(output)
     }
 }
 

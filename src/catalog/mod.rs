@@ -1,21 +1,27 @@
 //! The one place where a name in TOML meets code, with its settings, help and citation.
 
+mod bayes_factors;
 mod entry;
 mod evidence;
 mod exact;
-mod intrinsic;
+mod external;
 mod loglinear;
 mod param;
 mod sampling;
 mod settings;
+mod spec;
 mod transdimensional;
+mod typed;
 
 pub use entry::{About, Family, Job, Method, Sampler};
-pub(crate) use evidence::stop_programs;
+pub(crate) use external::stop_programs;
 pub use param::Param;
 pub(crate) use param::{Kind, Presence};
 pub(crate) use settings::{Command, Value, parse_real};
 pub use settings::{SamplerChoice, Settings};
+pub(crate) use spec::SimulatedSpec;
+pub use spec::{FamilySpec, MethodSpec, SamplerSpec};
+pub use typed::Setting;
 
 /// Everything that an experiment can name. A later entry replaces an earlier one of its name.
 #[derive(Clone)]
@@ -35,8 +41,9 @@ impl Catalog {
         catalog.add_method(&exact::EXACT);
         loglinear::register(&mut catalog);
         evidence::register(&mut catalog);
+        catalog.add_method(&external::METHOD).add_family(&external::FAMILY);
         sampling::register(&mut catalog);
-        intrinsic::register(&mut catalog);
+        bayes_factors::register(&mut catalog);
         transdimensional::register(&mut catalog);
         Self { extended: false, ..catalog }
     }

@@ -36,7 +36,7 @@ pub struct Param {
 }
 
 impl Param {
-    const fn new(name: &'static str, help: &'static str, kind: Kind) -> Self {
+    pub(super) const fn new(name: &'static str, help: &'static str, kind: Kind) -> Self {
         let range = (f64::NEG_INFINITY, f64::INFINITY);
         Self { name, help, kind, presence: Presence::Required, range, quick_floor: None }
     }
@@ -86,11 +86,6 @@ impl Param {
         Self::new(name, help, Kind::Sampler)
     }
 
-    /// A list of samplers that is one value, not an axis.
-    pub(crate) const fn samplers(name: &'static str, help: &'static str) -> Self {
-        Self::new(name, help, Kind::Samplers)
-    }
-
     /// A program and its arguments: a list that is one value, not an axis.
     pub(crate) const fn command(name: &'static str, help: &'static str) -> Self {
         Self::new(name, help, Kind::Command)
@@ -112,6 +107,17 @@ impl Param {
     #[must_use]
     pub const fn range(self, least: f64, most: f64) -> Self {
         Self { range: (least, most), ..self }
+    }
+
+    /// Makes a real number one that must be above zero.
+    #[must_use]
+    pub const fn above_zero(self) -> Self {
+        Self { kind: Kind::Positive, ..self }
+    }
+
+    /// Narrows a choice to some of its words.
+    pub(crate) const fn only(self, words: &'static [&'static str]) -> Self {
+        Self { kind: Kind::Choice(words), ..self }
     }
 
     /// Marks a count as simulation effort, which `--quick` cuts to a tenth but not below `floor`.

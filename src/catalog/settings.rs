@@ -108,11 +108,6 @@ impl Settings {
         sampler
     }
 
-    pub(crate) fn samplers(&self, key: &str) -> &[SamplerChoice] {
-        let Some(Value::Samplers(samplers)) = self.get(key) else { self.undeclared(key) };
-        samplers
-    }
-
     pub(crate) fn command(&self, key: &str) -> &Command {
         let Some(Value::Command(command)) = self.get(key) else { self.undeclared(key) };
         command
@@ -124,11 +119,11 @@ impl Settings {
         pairs.filter_map(|(param, value)| Some((param.name, value.as_ref()?)))
     }
 
-    fn get(&self, key: &str) -> Option<&Value> {
+    pub(super) fn get(&self, key: &str) -> Option<&Value> {
         self.iter().find(|(name, _)| *name == key).map(|(_, value)| value)
     }
 
-    fn undeclared(&self, key: &str) -> ! {
+    pub(super) fn undeclared(&self, key: &str) -> ! {
         panic!("`{}` has no setting `{key}` of the kind asked for", self.about.name)
     }
 }

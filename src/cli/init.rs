@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::{Outcome, print};
 use crate::error::{Error, Result, unknown_name};
-use crate::experiment::Source;
+use crate::experiment::ExperimentFile;
 
 const STARTER: &str = include_str!("starter.toml");
 
@@ -27,10 +27,10 @@ pub fn run(args: Args) -> Result<Outcome> {
                 Error::input(unknown_name(
                     "built-in experiment",
                     name,
-                    Source::builtin().map(|source| source.stem),
+                    ExperimentFile::builtin().map(|source| source.stem),
                 ))
             };
-            Source::builtin().find(|source| source.stem == *name).ok_or_else(unknown)?.text
+            ExperimentFile::builtin().find(|source| source.stem == *name).ok_or_else(unknown)?.text
         }
     };
     if args.file.as_os_str() == "-" {

@@ -4,7 +4,7 @@ use super::{Context, Outcome, print};
 use crate::catalog::{About, Catalog, Kind, Param, Presence};
 use crate::data::DataFile;
 use crate::error::{Error, Result, unknown_name};
-use crate::experiment::{Source, json_schema};
+use crate::experiment::{ExperimentFile, json_schema};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -46,7 +46,7 @@ fn overview(sections: &[Section]) -> Result<()> {
         print::columns(&[title, ""], &rows)?;
         print::line("")?;
     }
-    let experiments: Vec<String> = Source::builtin().map(|source| source.stem).collect();
+    let experiments: Vec<String> = ExperimentFile::builtin().map(|source| source.stem).collect();
     print::line(format!("Built-in experiments\n  {}\n", experiments.join("\n  ")))?;
     print::line(format!(
         "Built-in data\n  {}\n",

@@ -8,10 +8,11 @@ use serde_json::{Value, json};
 use super::{Context, Outcome, print};
 use crate::data::{DataFile, Variables};
 use crate::error::Result;
-use crate::models::intrinsic::{
-    Base, Comparison, Design, Fraction, Marginals, ModelPrior, Named, Posterior, Regression, Training,
+use crate::models::bayes_factors::{
+    Base, CandidatePredictors, Comparison, Fraction, Marginals, ModelPrior, Posterior, Regression, Training,
     Variant,
 };
+use crate::named::Named;
 use crate::output::{Estimate, Status};
 use crate::report::format_estimate;
 
@@ -101,7 +102,7 @@ fn read(args: &Args) -> Result<Regression> {
         Variables::read(&file, &args.response, &names(&args.predictors), &always, &names(&args.categorical))?;
     print::notes(&file);
     let model_prior = ModelPrior::named(&args.model_prior)?;
-    Design::new(&variables, &always)
+    CandidatePredictors::new(&variables, &always)
         .and_then(|design| Regression::new(design, model_prior))
         .map_err(|cause| file.error(cause))
 }

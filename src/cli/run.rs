@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::{Context, Outcome, cluster, outcome, print};
 use crate::error::{Error, Result, unknown_name};
-use crate::experiment::{Experiment, Options, Source};
+use crate::experiment::{Experiment, ExperimentFile, Options};
 use crate::report;
 use crate::run::{Plan, execute};
 use crate::store::{Code, FolderLock, Log, Manifest, Shard};
@@ -52,12 +52,13 @@ pub struct Common {
 }
 
 pub fn run(args: RunArgs, context: &Context) -> Result<Outcome> {
-    let sources = args.paths.iter().map(|path| Source::read_all(path)).collect::<Result<Vec<_>>>()?.concat();
+    let sources =
+        args.paths.iter().map(|path| ExperimentFile::read_all(path)).collect::<Result<Vec<_>>>()?.concat();
     run_sources(sources, &args.common, context)
 }
 
 pub fn reproduce(args: ReproduceArgs, context: &Context) -> Result<Outcome> {
-    let mut sources: Vec<Source> = Source::builtin().collect();
+    let mut sources: Vec<ExperimentFile> = ExperimentFile::builtin().collect();
     let mut chosen = Vec::new();
     for name in &args.only {
         let stems = || sources.iter().map(|source| source.stem.clone());
@@ -74,7 +75,7 @@ pub fn reproduce(args: ReproduceArgs, context: &Context) -> Result<Outcome> {
     run_sources(sources, &args.common, context)
 }
 
-fn run_sources(sources: Vec<Source>, args: &Common, context: &Context) -> Result<Outcome> {
+fn run_sources(sources: Vec<ExperimentFile>, args: &Common, context: &Context) -> Result<Outcome> {
     let experiments = load(sources, args, context)?;
     let code = Code::current(&context.catalog)?;
     let shard = args.shard;
@@ -126,7 +127,7 @@ fn run_sources(sources: Vec<Source>, args: &Common, context: &Context) -> Result
 }
 
 /// Loads and checks every experiment, so that a mistake in the last shows before the first runs.
-fn load(sources: Vec<Source>, args: &Common, context: &Context) -> Result<Vec<Arc<Experiment>>> {
+fn load(sources: Vec<ExperimentFile>, args: &Common, context: &Context) -> Result<Vec<Arc<Experiment>>> {
     let options = Options { seed: context.seed, quick: args.quick, known_hashes: None };
     let mut experiments: Vec<Arc<Experiment>> = Vec::new();
     for source in sources {

@@ -6,13 +6,13 @@ use polars::prelude::{ArrowDataType, DataFrame, DataType, ParquetReader, PolarsR
 
 use super::DataFile;
 use super::number::Marks;
-use super::row::{Place, Row, Rows, Source, quote};
+use super::row::{Place, Row, RowSource, Rows, quote};
 use crate::error::Result;
 
 /// About how many cells are held as text at once.
 const BATCH_CELLS: usize = 1 << 22;
 
-pub fn open(file: &DataFile) -> Result<Source> {
+pub fn open(file: &DataFile) -> Result<RowSource> {
     let place = Place { file: file.name().to_owned(), unit: "row" };
     let bytes = file.contents()?;
     let mut reader = ParquetReader::new(Cursor::new(&bytes[..]));
@@ -30,7 +30,7 @@ pub fn open(file: &DataFile) -> Result<Source> {
     let batch_length = (BATCH_CELLS / names.len().max(1)).max(1);
     let rows = Batches { bytes, length, batch_length, batch: Vec::new(), next: 0, place: place.clone() };
     let header = Some(Row { line: 0, cells: names });
-    Ok(Source { rows: Box::new(rows), place, marks: Marks::POINT, header, notes: Vec::new() })
+    Ok(RowSource { rows: Box::new(rows), place, marks: Marks::POINT, header, notes: Vec::new() })
 }
 
 /// polars panics on a type that it was built without.

@@ -55,7 +55,7 @@ pub trait Rows {
 }
 
 /// A file's rows, with what its format says of them.
-pub struct Source {
+pub struct RowSource {
     pub rows: Box<dyn Rows>,
     pub place: Place,
     /// What `.` and `,` mean in numbers until the file shows otherwise.

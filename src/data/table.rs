@@ -6,7 +6,7 @@ use std::io::Read;
 use super::header::{self, Layout};
 use super::names::{composed, means_row_names};
 use super::number::{Marks, is_number};
-use super::row::{Place, Row, Rows, Source, quote};
+use super::row::{Place, Row, RowSource, Rows, quote};
 use super::{DataFile, text, workbook};
 use crate::error::Result;
 use crate::numerics::checkpoint;
@@ -52,7 +52,7 @@ pub struct Body {
 
 impl Table {
     pub fn open(file: &DataFile) -> Result<Self> {
-        let Source { mut rows, place, marks, header, mut notes } = source(file)?;
+        let RowSource { mut rows, place, marks, header, mut notes } = source(file)?;
         let (head, last_comment) = read_head(rows.as_mut(), header.is_none())?;
         if head.is_empty() && header.is_none() {
             return Err(place.error("the file is empty"));
@@ -161,7 +161,7 @@ impl Body {
 }
 
 /// Tells the format from the contents, since extensions often mislead.
-fn source(file: &DataFile) -> Result<Source> {
+fn source(file: &DataFile) -> Result<RowSource> {
     let mut magic = Vec::new();
     file.bytes()?.take(8).read_to_end(&mut magic).map_err(|cause| file.error(cause))?;
     match magic[..] {

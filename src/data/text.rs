@@ -7,7 +7,7 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::DataFile;
 use super::number::{Marks, is_number};
-use super::row::{Place, Row, Rows, Source};
+use super::row::{Place, Row, RowSource, Rows};
 use crate::error::Result;
 
 /// How much of a file is searched for its separator.
@@ -18,7 +18,7 @@ const SEPARATORS: [u8; 4] = *b"\t;|,";
 /// The separator of a file with one column: a byte that text does not hold.
 const NO_SEPARATOR: u8 = 0x1f;
 
-pub fn open(file: &DataFile, magic: &[u8]) -> Result<Source> {
+pub fn open(file: &DataFile, magic: &[u8]) -> Result<RowSource> {
     let place = Place { file: file.name().to_owned(), unit: "line" };
     let decoded = DecodeReaderBytesBuilder::new()
         .encoding(unmarked_utf16(magic))
@@ -44,7 +44,7 @@ pub fn open(file: &DataFile, magic: &[u8]) -> Result<Source> {
         _ => Marks::LIKELY_POINT,
     };
     let rows = Box::new(Lines::new(Cursor::new(head).chain(input), separator, place.clone()));
-    Ok(Source { rows, place, marks, header: None, notes: Vec::new() })
+    Ok(RowSource { rows, place, marks, header: None, notes: Vec::new() })
 }
 
 /// UTF-16 without a byte-order mark shows in the zero byte of every ASCII character.

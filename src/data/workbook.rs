@@ -6,11 +6,11 @@ use calamine::{Data, Range, Reader, SheetVisible, Sheets};
 
 use super::DataFile;
 use super::number::Marks;
-use super::row::{Place, Row, Rows, Source, quote};
+use super::row::{Place, Row, RowSource, Rows, quote};
 use crate::error::Result;
 
 /// Opens the first visible sheet that holds a table, passing over a cover sheet.
-pub fn open(file: &DataFile) -> Result<Source> {
+pub fn open(file: &DataFile) -> Result<RowSource> {
     let bytes = file.contents()?;
     let mut book = calamine::open_workbook_auto_from_rs(Cursor::new(&bytes[..])).map_err(|_| {
         file.error("the file is not a readable spreadsheet: it is damaged, has a password, or is another kind of archive")
@@ -40,7 +40,7 @@ pub fn open(file: &DataFile) -> Result<Source> {
         place.file += &format!(", sheet {}", quote(name));
     }
     let rows = Box::new(Worksheet { range, next: 0 });
-    Ok(Source { rows, place, marks: Marks::POINT, header: None, notes })
+    Ok(RowSource { rows, place, marks: Marks::POINT, header: None, notes })
 }
 
 /// A label merged over several rows belongs to each. A number may be a count, which must not repeat.

@@ -2,9 +2,9 @@
 
 use super::average::Trace;
 use super::meng_wong;
-use super::proposal::{Proposal, Shape, Tails};
+use super::proposal::{FittedProposal, ProposalForm, Tails};
 use super::refine::{Effort, Refinable, refine};
-use super::source::{Chains, Source};
+use super::source::{Chains, DrawSource};
 use crate::error::Result;
 use crate::numerics::{Density, StreamKey};
 use crate::output::Estimate;
@@ -13,22 +13,22 @@ use crate::samplers::Kernel;
 /// The settings of bridge sampling.
 #[derive(Debug, Clone, Copy)]
 pub struct Bridge {
-    pub proposal: Shape,
-    /// Proposal draws for each draw of the target, which costs several times as much.
+    pub proposal: ProposalForm,
+    /// FittedProposal draws for each draw of the target, which costs several times as much.
     pub proposal_ratio: usize,
     pub max_iterations: usize,
 }
 
 impl Default for Bridge {
     fn default() -> Self {
-        Self { proposal: Shape::Auto, proposal_ratio: 4, max_iterations: 1000 }
+        Self { proposal: ProposalForm::Auto, proposal_ratio: 4, max_iterations: 1000 }
     }
 }
 
 /// The log constant by iterated bridge sampling (Meng and Wong 1996).
 ///
 /// The draws that fit the proposal take no part in the bridge, which they would bias.
-pub fn bridge(source: &mut Source<'_>, settings: Bridge, effort: Effort) -> Result<Estimate> {
+pub fn bridge(source: &mut DrawSource<'_>, settings: Bridge, effort: Effort) -> Result<Estimate> {
     refine(source, settings.proposal, effort, |source| Samples {
         settings,
         target: Trace::new(source.chains(), source.is_independent()),
@@ -44,7 +44,7 @@ pub fn default_estimate<'k>(
     tolerance: f64,
     key: StreamKey,
 ) -> Result<Estimate> {
-    let mut source = Source::new(density, kernel, Chains::default(), key)?;
+    let mut source = DrawSource::new(density, kernel, Chains::default(), key)?;
     bridge(&mut source, Bridge::default(), Effort::until(tolerance))
 }
 
@@ -59,7 +59,12 @@ impl Refinable for Samples {
     const COUNTS_PILOT: bool = true;
     const TAILS: Tails = Tails::Fitted;
 
-    fn add(&mut self, source: &mut Source<'_>, proposal: &mut Proposal, draws: usize) -> Result<Estimate> {
+    fn add(
+        &mut self,
+        source: &mut DrawSource<'_>,
+        proposal: &mut FittedProposal,
+        draws: usize,
+    ) -> Result<Estimate> {
         source.visit(draws, |chain, points, density| {
             proposal.ratios_at(density, points, &mut self.target.chains[chain])
         })?;

@@ -1,7 +1,7 @@
 //! The harmonic mean of the likelihood, kept as a warning.
 
 use super::average::Trace;
-use super::source::Source;
+use super::source::DrawSource;
 use super::weights::log_mean;
 use crate::error::Result;
 use crate::numerics::Density;
@@ -12,7 +12,7 @@ use crate::output::{Estimate, Status};
 /// The mean is ruled by regions that the posterior almost never visits, so the estimate is
 /// usually too high, by far more than its standard error. It is always `Unreliable`.
 pub fn harmonic_mean(
-    source: &mut Source<'_>,
+    source: &mut DrawSource<'_>,
     mut log_likelihood: impl FnMut(&mut dyn Density, &[f64]) -> Result<f64>,
     draws: usize,
 ) -> Result<Estimate> {

@@ -6,9 +6,9 @@
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
 use super::average::Trace;
-use super::proposal::{Proposal, Shape, Tails};
+use super::proposal::{FittedProposal, ProposalForm, Tails};
 use super::refine::{Effort, Refinable, refine};
-use super::source::Source;
+use super::source::DrawSource;
 use super::weights::checked_log_mean;
 use crate::error::{Error, Result};
 use crate::output::Estimate;
@@ -19,13 +19,17 @@ const CHECK_DRAWS: usize = 1000;
 const KEPT_MASS: f64 = 0.9;
 
 /// The log constant as the log mean of p/q over draws of a heavy-tailed proposal q.
-pub fn importance(source: &mut Source<'_>, proposal: Shape, effort: Effort) -> Result<Estimate> {
+pub fn importance(source: &mut DrawSource<'_>, proposal: ProposalForm, effort: Effort) -> Result<Estimate> {
     refine(source, proposal, effort, |_| Forward { weights: Trace::new(1, true), check: Vec::new() })
 }
 
 /// The log constant as minus the log mean of q/p over draws of the target (Gelfand and Dey 1994).
 /// The proposal q is cut to the ellipsoid that holds nine tenths of it (Geweke 1999).
-pub fn reciprocal_importance(source: &mut Source<'_>, proposal: Shape, effort: Effort) -> Result<Estimate> {
+pub fn reciprocal_importance(
+    source: &mut DrawSource<'_>,
+    proposal: ProposalForm,
+    effort: Effort,
+) -> Result<Estimate> {
     refine(source, proposal, effort, |source| Reciprocal {
         weights: Trace::new(source.chains(), source.is_independent()),
         check: Vec::new(),
@@ -41,7 +45,12 @@ impl Refinable for Forward {
     const COUNTS_PILOT: bool = false;
     const TAILS: Tails = Tails::Heavy;
 
-    fn add(&mut self, source: &mut Source<'_>, proposal: &mut Proposal, draws: usize) -> Result<Estimate> {
+    fn add(
+        &mut self,
+        source: &mut DrawSource<'_>,
+        proposal: &mut FittedProposal,
+        draws: usize,
+    ) -> Result<Estimate> {
         if self.check.is_empty() {
             source.visit(CHECK_DRAWS, |_, points, density| {
                 proposal.ratios_at(density, points, &mut self.check)
@@ -61,7 +70,12 @@ impl Refinable for Reciprocal {
     const COUNTS_PILOT: bool = true;
     const TAILS: Tails = Tails::Normal;
 
-    fn add(&mut self, source: &mut Source<'_>, proposal: &mut Proposal, draws: usize) -> Result<Estimate> {
+    fn add(
+        &mut self,
+        source: &mut DrawSource<'_>,
+        proposal: &mut FittedProposal,
+        draws: usize,
+    ) -> Result<Estimate> {
         let radii = ChiSquared::new(source.density.dimension() as f64).map_err(Error::failed)?;
         let edge = radii.inverse_cdf(KEPT_MASS);
         // The mass is taken at the edge found, so an inexact quantile causes no bias.

@@ -1,7 +1,7 @@
 //! Laplace's approximation, with a check of its accuracy.
 
 use super::average::Trace;
-use super::proposal::Proposal;
+use super::proposal::FittedProposal;
 use super::weights::log_mean;
 use super::{doubt, modes};
 use crate::error::Result;
@@ -32,7 +32,7 @@ pub fn laplace(density: &mut dyn Density, tolerance: f64) -> Result<Estimate> {
         return Ok(Estimate::exact(value));
     }
     let mut stream = StreamKey::from_seed(DEFAULT_SEED).child("laplace").stream(0);
-    let mut proposal = Proposal::at_mode(&mode, 4.0 + start.len() as f64)?;
+    let mut proposal = FittedProposal::at_mode(&mode, 4.0 + start.len() as f64)?;
     let mut weights = Trace::new(1, true);
     proposal.draw_ratios(density, CHECK_DRAWS, &mut stream, &mut weights.chains[0])?;
     let check = log_mean(&weights);

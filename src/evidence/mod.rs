@@ -1,6 +1,6 @@
 //! Estimators of a normalising constant, generic over a density.
 //!
-//! Those that simulate share one plan: draws from a [`Source`] fit a proposal, the estimator
+//! Those that simulate share one plan: draws from a [`DrawSource`] fit a proposal, the estimator
 //! compares the density with that proposal, and `refine` adds draws until the tolerance is met.
 
 mod average;
@@ -23,9 +23,9 @@ pub use chib::chib;
 pub use harmonic::harmonic_mean;
 pub use importance::{importance, reciprocal_importance};
 pub use laplace::{LAPLACE_TOLERANCE, laplace, laplace_at};
-pub use proposal::Shape;
+pub use proposal::ProposalForm;
 pub use refine::Effort;
-pub use source::{Chains, Source};
+pub use source::{Chains, DrawSource};
 pub use tempering::{Tempering, path_sampling, smc, stepping_stones};
 
 use crate::output::Status;

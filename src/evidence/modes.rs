@@ -2,8 +2,8 @@
 
 use nalgebra::DVector;
 
-use super::proposal::Proposal;
-use super::source::Source;
+use super::proposal::FittedProposal;
+use super::source::DrawSource;
 use super::{doubt, laplace_at};
 use crate::numerics::newton::{Mode, maximise};
 use crate::numerics::{Density, Stream};
@@ -16,7 +16,7 @@ const CLIMBING_STEPS: usize = 8;
 const LEAST_SHARE: f64 = 0.005;
 
 /// Doubts chains that seldom or never came near some mode. Exact draws miss none.
-pub(super) fn unvisited(source: &mut Source<'_>, proposal: &Proposal, log_constant: f64) -> Status {
+pub(super) fn unvisited(source: &mut DrawSource<'_>, proposal: &FittedProposal, log_constant: f64) -> Status {
     if source.is_independent() {
         return Status::Ok;
     }
@@ -27,7 +27,7 @@ pub(super) fn unvisited(source: &mut Source<'_>, proposal: &Proposal, log_consta
 /// Doubts `log_constant` if a mode has a fair share of the mass but far less of the points `seen`.
 pub(super) fn beyond(
     density: &mut dyn Density,
-    proposal: &Proposal,
+    proposal: &FittedProposal,
     seen: &[f64],
     log_constant: f64,
     stream: &mut Stream,
@@ -50,7 +50,7 @@ pub(super) fn beyond(
 }
 
 /// A few steps of steepest ascent in the proposal's metric.
-fn climb(density: &mut dyn Density, proposal: &Proposal, mut position: DVector<f64>) -> DVector<f64> {
+fn climb(density: &mut dyn Density, proposal: &FittedProposal, mut position: DVector<f64>) -> DVector<f64> {
     let mut gradient = DVector::zeros(position.len());
     let mut length = 1.0;
     for _ in 0..CLIMBING_STEPS {

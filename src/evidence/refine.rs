@@ -1,9 +1,9 @@
 //! The loop that every simulating estimator shares: fit, estimate, and add draws until the
 //! standard error meets the tolerance. It reads no clock, so its result depends on the key alone.
 
-use super::proposal::{Proposal, Shape, Tails};
+use super::proposal::{FittedProposal, ProposalForm, Tails};
 use super::sketch::mixing;
-use super::source::Source;
+use super::source::DrawSource;
 use super::{doubt, modes};
 use crate::error::{Error, Result};
 use crate::output::{Estimate, Status};
@@ -73,15 +73,20 @@ pub(super) trait Refinable {
     const TAILS: Tails;
 
     /// Adds `draws` to those that it has made with this fit, and estimates from them all.
-    fn add(&mut self, source: &mut Source<'_>, proposal: &mut Proposal, draws: usize) -> Result<Estimate>;
+    fn add(
+        &mut self,
+        source: &mut DrawSource<'_>,
+        proposal: &mut FittedProposal,
+        draws: usize,
+    ) -> Result<Estimate>;
 }
 
 /// Runs the estimator that `begin` makes, starting afresh whenever a larger pilot is worth its cost.
 pub(super) fn refine<E: Refinable>(
-    source: &mut Source<'_>,
-    shape: Shape,
+    source: &mut DrawSource<'_>,
+    shape: ProposalForm,
     mut effort: Effort,
-    begin: impl Fn(&Source<'_>) -> E,
+    begin: impl Fn(&DrawSource<'_>) -> E,
 ) -> Result<Estimate> {
     let d = source.density.dimension();
     let limit = source.limit();
@@ -99,7 +104,7 @@ pub(super) fn refine<E: Refinable>(
     }
     loop {
         let pilot = pilot_for(draws);
-        let mut proposal = Proposal::fit(source, pilot, shape, E::TAILS)?;
+        let mut proposal = FittedProposal::fit(source, pilot, shape, E::TAILS)?;
         let mut estimator = begin(source);
         let mut done = if E::COUNTS_PILOT { pilot } else { 0 };
 

@@ -27,7 +27,7 @@ enum Supply<'a> {
 }
 
 /// A density with a supply of its draws, and the stream for whatever else an estimator draws.
-pub struct Source<'a> {
+pub struct DrawSource<'a> {
     pub(super) density: &'a mut dyn Density,
     pub(super) stream: Stream,
     supply: Supply<'a>,
@@ -37,7 +37,7 @@ pub struct Source<'a> {
     pub(super) diverged: bool,
 }
 
-impl<'a> Source<'a> {
+impl<'a> DrawSource<'a> {
     /// Warms up chains from dispersed starts. `kernel` is called once for each.
     pub fn new<'k: 'a>(
         density: &'a mut dyn Density,

@@ -2,7 +2,7 @@
 
 /// What a key's value looks like.
 #[derive(Debug, Clone, Copy)]
-pub enum Shape {
+pub enum ValueType {
     Text,
     /// One text or a list of them.
     Texts,
@@ -18,9 +18,9 @@ pub enum Shape {
     Sections(&'static str),
 }
 
-pub type Key = (&'static str, Shape, &'static str);
+pub type Key = (&'static str, ValueType, &'static str);
 
-use Shape::{Flag, Map, MapOrText, Number, Numbers, Sections, Text, Texts, Whole, Word};
+use ValueType::{Flag, Map, MapOrText, Number, Numbers, Sections, Text, Texts, Whole, Word};
 
 pub fn names<'a>(sets: &'a [&'static [Key]]) -> impl Iterator<Item = &'static str> + Clone + 'a {
     sets.iter().flat_map(|set| set.iter()).map(|key| key.0)

@@ -24,7 +24,7 @@ pub use plot::{AxisSpec, LayerSpec, PlotKind, PlotSpec};
 pub use schema::json_schema;
 pub use selection::{Condition, Selection, Written};
 pub use snippet::MethodChoice;
-pub use source::Source;
+pub use source::ExperimentFile;
 pub use table::{Heading, TableSpec};
 
 use self::document::{Item, Node, Table};
@@ -59,7 +59,7 @@ pub struct Options<'a> {
 /// A validated experiment.
 #[derive(Debug)]
 pub struct Experiment {
-    pub source: Source,
+    pub source: ExperimentFile,
     pub name: String,
     pub title: String,
     pub question: String,
@@ -78,7 +78,7 @@ pub struct Experiment {
 }
 
 impl Experiment {
-    pub fn load(source: Source, catalog: &Catalog, options: Options<'_>) -> Result<Self> {
+    pub fn load(source: ExperimentFile, catalog: &Catalog, options: Options<'_>) -> Result<Self> {
         let document = document::parse(&source.file_name(), &source.text)?;
         if let Some(node) = document.get("format")
             && node.count(1, 1_000_000)? > FORMAT
@@ -152,7 +152,7 @@ impl Experiment {
     }
 }
 
-fn read_name(document: &Table, source: &Source) -> Result<String> {
+fn read_name(document: &Table, source: &ExperimentFile) -> Result<String> {
     let name = match document.get("name") {
         Some(node) => table::file_name(node)?,
         None if table::is_file_name(&source.stem) => source.stem.clone(),

@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use super::keys::{self, Key, Shape};
+use super::keys::{self, Key, ValueType};
 use super::{ClaimSpec, LayerSpec, PlotSpec, TableSpec};
 use crate::catalog::{About, Catalog, Kind, Param, Presence};
 
@@ -17,7 +17,7 @@ pub fn json_schema(catalog: &Catalog) -> Value {
     schema["definitions"] = json!({
         "target": entries(catalog.families.iter().map(|family| &family.about), keys::TARGET),
         "method": entries(catalog.methods.iter().map(|method| &method.about), keys::METHOD),
-        "sampler": {"anyOf": [{"enum": sampler_names}, entries(samplers(), &[("name", Shape::Text, "The sampler")])]},
+        "sampler": {"anyOf": [{"enum": sampler_names}, entries(samplers(), &[("name", ValueType::Text, "The sampler")])]},
         "table": object(TableSpec::KEYS),
         "plot": object(PlotSpec::KEYS),
         "layer": object(LayerSpec::KEYS),
@@ -58,18 +58,20 @@ fn one_or_list(one: &Value) -> Value {
     json!({"anyOf": [one, {"type": "array", "items": one}]})
 }
 
-fn shape_schema(shape: Shape) -> Value {
+fn shape_schema(shape: ValueType) -> Value {
     match shape {
-        Shape::Text => json!({"type": "string"}),
-        Shape::Texts => json!({"type": ["string", "array"], "items": {"type": "string"}}),
-        Shape::Whole => json!({"type": "integer", "minimum": 0}),
-        Shape::Number => json!({"type": ["number", "string"]}),
-        Shape::Numbers => json!({"type": ["number", "array"], "items": {"type": ["number", "string"]}}),
-        Shape::Flag => json!({"type": "boolean"}),
-        Shape::Map => json!({"type": "object"}),
-        Shape::MapOrText => json!({"type": ["object", "string"]}),
-        Shape::Word(words) => json!({"enum": words()}),
-        Shape::Sections(name) => json!({"type": "array", "items": {"$ref": format!("#/definitions/{name}")}}),
+        ValueType::Text => json!({"type": "string"}),
+        ValueType::Texts => json!({"type": ["string", "array"], "items": {"type": "string"}}),
+        ValueType::Whole => json!({"type": "integer", "minimum": 0}),
+        ValueType::Number => json!({"type": ["number", "string"]}),
+        ValueType::Numbers => json!({"type": ["number", "array"], "items": {"type": ["number", "string"]}}),
+        ValueType::Flag => json!({"type": "boolean"}),
+        ValueType::Map => json!({"type": "object"}),
+        ValueType::MapOrText => json!({"type": ["object", "string"]}),
+        ValueType::Word(words) => json!({"enum": words()}),
+        ValueType::Sections(name) => {
+            json!({"type": "array", "items": {"$ref": format!("#/definitions/{name}")}})
+        }
     }
 }
 

@@ -21,7 +21,7 @@ pub struct MethodChoice {
 impl MethodChoice {
     /// Runs the method on `target`, with all its randomness from `key`.
     pub fn run(&self, target: &dyn Target, key: StreamKey) -> Result<Output> {
-        (self.method.run)(&Job { target, target_settings: None, settings: &self.settings, key })
+        self.method.run(&Job { target, target_settings: None, settings: &self.settings, key })
     }
 }
 

@@ -8,7 +8,7 @@ const BUILTIN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/experiments
 
 /// The text of an experiment.
 #[derive(Debug, Clone)]
-pub struct Source {
+pub struct ExperimentFile {
     /// The file, unless the experiment is built in.
     pub path: Option<PathBuf>,
     /// The name of an experiment that gives none.
@@ -16,7 +16,7 @@ pub struct Source {
     pub text: String,
 }
 
-impl Source {
+impl ExperimentFile {
     /// The built-in experiments.
     pub fn builtin() -> impl Iterator<Item = Self> {
         BUILTIN.iter().map(|(stem, text)| Self {

@@ -1,9 +1,14 @@
 //! Models: densities, closed forms and the kernels that use a model's structure.
 
-pub mod intrinsic;
+pub mod bayes_factors;
+pub mod conjugate;
+pub mod distributions;
 pub mod loglinear;
-pub mod standard;
+pub mod regression;
+pub mod scalar;
+pub mod synthetic;
 mod target;
+pub mod tractable;
 pub mod transdimensional;
 
 pub use target::{EvidenceTerms, Target, Truth};

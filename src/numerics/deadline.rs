@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::time::Instant;
 
+use super::density_error::check_fatal;
 use crate::error::{Error, Result};
 
 thread_local! {
@@ -16,11 +17,11 @@ pub fn set_deadline(deadline: Option<Instant>) {
     DEADLINE.set(deadline);
 }
 
-/// Fails once the job is out of time. Long loops call it every few hundred rounds.
+/// Fails once the job is out of time, or its density has failed. Long loops call it every few hundred rounds.
 pub fn checkpoint() -> Result<()> {
     match DEADLINE.get() {
         Some(deadline) if Instant::now() >= deadline => Err(Error::failed("the time limit was reached")),
-        _ => Ok(()),
+        _ => check_fatal(),
     }
 }
 

@@ -14,6 +14,7 @@ pub trait Density {
     fn dimension(&self) -> usize;
 
     /// The log density at `x`. Minus infinity is a density of zero; NaN is an error.
+    /// To say why there is no value, return [`DensityError::report`](super::DensityError::report).
     fn log_density(&mut self, x: &[f64]) -> f64;
 
     /// The log density at each row of `points`. Override it where batches are cheaper.

@@ -33,6 +33,23 @@ pub fn normalise(log_weights: &mut [f64]) -> f64 {
     total
 }
 
+/// 1 / (1 + e^-u).
+#[inline]
+pub fn logistic(u: f64) -> f64 {
+    1.0 / (1.0 + (-u).exp())
+}
+
+/// log(1 + e^u).
+#[inline]
+pub fn softplus(u: f64) -> f64 {
+    log_add_exp(0.0, u)
+}
+
+/// `power` log `base`, which is 0 at power 0 whatever the base.
+pub fn log_power(base: f64, power: f64) -> f64 {
+    if power == 0.0 { 0.0 } else { power * base.ln() }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

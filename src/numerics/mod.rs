@@ -2,6 +2,7 @@
 
 mod deadline;
 mod density;
+mod density_error;
 mod draws;
 pub mod logspace;
 pub mod moments;
@@ -10,9 +11,12 @@ pub mod quadrature;
 pub mod roots;
 pub mod special;
 mod stream;
+mod support;
 pub mod vector;
 
 pub use deadline::{charge_cpu_seconds, checkpoint, set_deadline, take_charged_cpu_seconds};
 pub use density::{Conditionals, Density};
+pub use density_error::{DensityError, watch_density};
 pub use draws::{Draws, MAX_STORED_VALUES};
 pub use stream::{DEFAULT_SEED, Stream, StreamKey};
+pub use support::Support;

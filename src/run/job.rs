@@ -24,7 +24,7 @@ pub fn run_job(group: &Group, replicate: u64, keep_draws: bool) -> Record {
         let job =
             Job { target: &*built.target, target_settings: Some(&built.settings), settings: &settings, key };
         let (cpu, wall) = (ThreadTime::now(), Instant::now());
-        let output = catch_panic(|| (group.method.method.run)(&job));
+        let output = group.method.method.run(&job);
         cpu_seconds = cpu.elapsed().as_secs_f64() + take_charged_cpu_seconds();
         wall_seconds = wall.elapsed().as_secs_f64();
         Ok(join_truth(checked(output?)?, &*built.target, keep_draws, replicate))

@@ -4,7 +4,7 @@ use std::sync::{Arc, Barrier};
 
 use super::*;
 use crate::catalog::{About, Catalog, Family, Method, Param};
-use crate::experiment::{Options, Source};
+use crate::experiment::{ExperimentFile, Options};
 use crate::models::{Target, Truth};
 use crate::output::{Estimate, Output};
 use crate::store::Outcome;
@@ -35,8 +35,11 @@ fn outcomes(top: &str, does: &str, threads: usize) -> Vec<Outcome> {
     let mut catalog = Catalog::builtin();
     catalog.add_family(&SIMULATED).add_method(&PROBE);
     let text = format!("{top}\n[[target]]\nfamily = 'simulated'\n[[method]]\nname = 'probe'\ndoes = {does}");
-    let experiment =
-        Experiment::load(Source { path: None, stem: "probe".into(), text }, &catalog, Options::default());
+    let experiment = Experiment::load(
+        ExperimentFile { path: None, stem: "probe".into(), text },
+        &catalog,
+        Options::default(),
+    );
     let plan = Plan { experiment: Arc::new(experiment.unwrap()), scope: Arc::new(|_| true), force: false };
     let folder = tempfile::tempdir().unwrap();
     let log = Log::open(folder.path(), "code").unwrap();

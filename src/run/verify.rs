@@ -9,7 +9,7 @@ use super::agreement::{compare, read_rows, rows_of};
 use super::{Plan, execute};
 use crate::catalog::Catalog;
 use crate::error::{Error, Result};
-use crate::experiment::{Experiment, JobId, Options, Source};
+use crate::experiment::{Experiment, ExperimentFile, JobId, Options};
 use crate::numerics::StreamKey;
 use crate::numerics::special::normal_quantile;
 use crate::store::{Code, Log, Machine, Manifest};
@@ -89,8 +89,8 @@ fn changes(manifest: &Manifest, current: &Experiment, code: &Code) -> Vec<Change
     let mut changes: Vec<_> =
         edited.map(|(name, _)| Change::Data(format!("{name} has other contents"))).collect();
     let today = match &current.source.path {
-        Some(path) => Source::read(path).ok(),
-        None => Source::builtin().find(|source| source.stem == manifest.name),
+        Some(path) => ExperimentFile::read(path).ok(),
+        None => ExperimentFile::builtin().find(|source| source.stem == manifest.name),
     };
     if today.as_ref().is_none_or(|source| source.text != manifest.experiment) {
         let fate = if today.is_some() { "has been edited" } else { "is gone" };

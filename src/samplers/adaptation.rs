@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 
-use super::shape::Shape;
+use super::covariance_factor::CovarianceFactor;
 
 /// Steers a step size to an acceptance rate by stochastic approximation (Robbins and Monro 1951).
 #[derive(Debug, Clone)]
@@ -80,7 +80,11 @@ impl ShapeLearner {
     /// The shape that the window shows, and a fresh window. Each step is worth `efficiency`
     /// independent draws. The fewer there are, the more the variances lean towards `guess` and the
     /// correlations towards zero.
-    pub fn finish_window(&mut self, efficiency: f64, guess: impl Fn(usize) -> f64) -> Option<Shape> {
+    pub fn finish_window(
+        &mut self,
+        efficiency: f64,
+        guess: impl Fn(usize) -> f64,
+    ) -> Option<CovarianceFactor> {
         let (dimension, effective) = (self.mean.len(), efficiency * self.count);
         let square = |i: usize| self.products[(i, if self.is_dense() { i } else { 0 })];
         let sd = |i: usize| ((effective * square(i) / self.count + guess(i)) / (effective + 1.0)).sqrt();
@@ -94,9 +98,9 @@ impl ShapeLearner {
             let kept = 1.0 - shrinkage(&correlation, effective);
             let covariance = correlation
                 .map_with_location(|i, j, r| sds[i] * sds[j] * if i == j { 1.0 } else { kept * r });
-            covariance.cholesky().map(|factor| Shape::Dense(factor.unpack()))
+            covariance.cholesky().map(|factor| CovarianceFactor::Dense(factor.unpack()))
         } else {
-            Some(Shape::Diagonal(sds))
+            Some(CovarianceFactor::Diagonal(sds))
         };
         self.count = 0.0;
         self.mean.fill(0.0);

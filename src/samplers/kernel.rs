@@ -49,6 +49,8 @@ pub struct Step {
     pub accepted: u64,
     /// The trajectories that diverged, which shows that the kernel cannot enter some region.
     pub divergent: u64,
+    /// The evaluations of the gradient.
+    pub gradient_evaluations: u64,
 }
 
 impl Step {
@@ -63,6 +65,7 @@ impl std::ops::AddAssign for Step {
         self.proposed += other.proposed;
         self.accepted += other.accepted;
         self.divergent += other.divergent;
+        self.gradient_evaluations += other.gradient_evaluations;
     }
 }
 

@@ -1,7 +1,7 @@
 //! The Metropolis-adjusted Langevin algorithm (Roberts and Tweedie 1996).
 
 use super::adaptation::{ShapeLearner, StepSize};
-use super::shape::Shape;
+use super::covariance_factor::CovarianceFactor;
 use super::{Kernel, State, Step, accept};
 use crate::error::Result;
 use crate::numerics::{Density, Stream};
@@ -20,7 +20,7 @@ struct Point {
 /// Proposes x + h L (z + (h/2) L' gradient), for a step size h and a shape L.
 pub struct Mala {
     size: StepSize,
-    shape: Shape,
+    shape: CovarianceFactor,
     learner: Option<ShapeLearner>,
     current: Point,
     proposal: Point,
@@ -35,7 +35,7 @@ impl Mala {
         let point = Point { position: unset.clone(), force: unset.clone(), log_density: f64::NAN };
         Self {
             size: StepSize::new(step_size.unwrap_or(best_size(dimension)), ACCEPTANCE),
-            shape: Shape::identity(dimension),
+            shape: CovarianceFactor::identity(dimension),
             learner: step_size.is_none().then(|| ShapeLearner::new(dimension, true)),
             current: point.clone(),
             proposal: point,

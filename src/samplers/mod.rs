@@ -3,6 +3,7 @@
 mod adaptation;
 mod chain;
 pub mod composite;
+mod covariance_factor;
 pub mod direct;
 mod ensemble;
 pub mod gibbs;
@@ -14,7 +15,6 @@ pub mod proposal;
 pub mod random_walk;
 pub mod rejection;
 pub mod reversible_jump;
-mod shape;
 pub mod slice;
 pub mod weighted;
 

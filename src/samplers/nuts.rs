@@ -5,7 +5,7 @@
 //! The tree is built by a loop over a fixed stack of spans, so a step allocates nothing.
 
 use super::adaptation::{ShapeLearner, StepSize};
-use super::shape::Shape;
+use super::covariance_factor::CovarianceFactor;
 use super::{Kernel, State, Step, accept};
 use crate::error::{Error, Result};
 use crate::numerics::logspace::log_add_exp;
@@ -16,7 +16,7 @@ const DIVERGENCE: f64 = 1000.0;
 
 /// How the sampler is tuned.
 #[derive(Debug, Clone, Copy)]
-pub struct NutsSettings {
+pub struct NutsTuning {
     /// A fixed step size, which turns all tuning off.
     pub step_size: Option<f64>,
     pub acceptance: f64,
@@ -44,12 +44,12 @@ impl Point {
         self.log_density = other.log_density;
     }
 
-    fn evaluate(&mut self, density: &mut dyn Density, shape: &Shape) {
+    fn evaluate(&mut self, density: &mut dyn Density, shape: &CovarianceFactor) {
         self.log_density = density.gradient(&self.position, &mut self.gradient);
         shape.pull_back(&self.gradient, &mut self.force);
     }
 
-    fn leapfrog(&mut self, density: &mut dyn Density, shape: &Shape, size: f64) {
+    fn leapfrog(&mut self, density: &mut dyn Density, shape: &CovarianceFactor, size: f64) {
         self.kick(0.5 * size);
         shape.displace(&mut self.position, size, &self.momentum);
         self.evaluate(density, shape);
@@ -105,7 +105,7 @@ pub struct Nuts {
     size: StepSize,
     /// Whether the next step must first find a step size of the right order.
     unsized_yet: bool,
-    shape: Shape,
+    shape: CovarianceFactor,
     learner: Option<ShapeLearner>,
     current: Point,
     candidate: Point,
@@ -117,7 +117,7 @@ pub struct Nuts {
 }
 
 impl Nuts {
-    pub fn new(dimension: usize, settings: NutsSettings) -> Self {
+    pub fn new(dimension: usize, settings: NutsTuning) -> Self {
         let unset = vec![f64::NAN; dimension];
         let [position, momentum, gradient, force] = std::array::from_fn(|_| unset.clone());
         let point = Point { position, momentum, gradient, force, log_density: f64::NAN };
@@ -126,7 +126,7 @@ impl Nuts {
             max_depth: settings.max_depth,
             size: StepSize::new(settings.step_size.unwrap_or(1.0), settings.acceptance),
             unsized_yet: tunes,
-            shape: Shape::identity(dimension),
+            shape: CovarianceFactor::identity(dimension),
             learner: tunes.then(|| ShapeLearner::new(dimension, settings.dense)),
             current: point.clone(),
             candidate: point.clone(),

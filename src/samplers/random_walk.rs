@@ -1,7 +1,7 @@
 //! Random-walk Metropolis (Metropolis et al. 1953) on a block of coordinates.
 
 use super::adaptation::{ShapeLearner, StepSize};
-use super::shape::Shape;
+use super::covariance_factor::CovarianceFactor;
 use super::{Kernel, State, Step, accept};
 use crate::error::Result;
 use crate::numerics::{Density, Stream};
@@ -46,7 +46,7 @@ pub struct RandomWalk {
     increment: Increment,
     scale: StepSize,
     tunes: bool,
-    shape: Shape,
+    shape: CovarianceFactor,
     learner: Option<ShapeLearner>,
     noise: Vec<f64>,
     shift: Vec<f64>,
@@ -70,7 +70,7 @@ impl RandomWalk {
             increment,
             scale: StepSize::new(scale.unwrap_or(best_scale(size)), wanted),
             tunes: tuning != Tuning::None,
-            shape: Shape::identity(size),
+            shape: CovarianceFactor::identity(size),
             learner: (tuning == Tuning::Covariance).then(|| ShapeLearner::new(size, true)),
             noise: vec![0.0; size],
             shift: vec![0.0; size],

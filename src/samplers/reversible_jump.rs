@@ -27,7 +27,7 @@ pub enum At {
 
 /// The logs of the terms of Green's ratio for a map (x, u) -> (x', u').
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Proposal {
+pub struct GreenRatio {
     /// pi(x') / pi(x).
     pub target_ratio: f64,
     /// g(u): the density of everything drawn to make the move, discrete choices included.
@@ -38,7 +38,7 @@ pub struct Proposal {
     pub jacobian: f64,
 }
 
-impl Proposal {
+impl GreenRatio {
     /// The terms for the move back.
     #[must_use]
     pub fn reversed(self) -> Self {
@@ -63,7 +63,7 @@ pub trait Jumps {
     }
 
     /// Builds the proposed state beside the current one. `None` is a proposal outside the space.
-    fn propose(&mut self, kind: usize, stream: &mut Stream) -> Result<Option<Proposal>>;
+    fn propose(&mut self, kind: usize, stream: &mut Stream) -> Result<Option<GreenRatio>>;
 
     /// Makes the proposed state the current one.
     fn commit(&mut self, kind: usize);
@@ -92,7 +92,7 @@ impl ReversibleJump {
         if let Some(proposal) = state.propose(kind, stream)? {
             self.weigh(state, At::Proposed);
             let choice = (self.chance(J::MOVES[kind].reverse) / chance).ln();
-            let Proposal { target_ratio, forward, backward, jacobian } = proposal;
+            let GreenRatio { target_ratio, forward, backward, jacobian } = proposal;
             accepted = accept(target_ratio + choice + backward - forward + jacobian, stream)?;
         }
         if accepted {
@@ -138,10 +138,10 @@ mod tests {
             [[1.0, 0.0], [5.0, 1.0], [1.0, 3.0], [0.0, 7.0]][rung][kind]
         }
 
-        fn propose(&mut self, kind: usize, _: &mut Stream) -> Result<Option<Proposal>> {
+        fn propose(&mut self, kind: usize, _: &mut Stream) -> Result<Option<GreenRatio>> {
             self.proposed = self.rung + 1 - 2 * kind;
             let target_ratio = ((self.proposed + 1) as f64 / (self.rung + 1) as f64).ln();
-            Ok(Some(Proposal { target_ratio, ..Proposal::default() }))
+            Ok(Some(GreenRatio { target_ratio, ..GreenRatio::default() }))
         }
 
         fn commit(&mut self, _: usize) {

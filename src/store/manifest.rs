@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::write_file;
 use crate::catalog::Catalog;
 use crate::error::{Error, Result};
-use crate::experiment::{Experiment, JobId, Options, Source};
+use crate::experiment::{Experiment, ExperimentFile, JobId, Options};
 
 pub const MANIFEST: &str = "manifest.json";
 /// The newest version of a results folder's format.
@@ -90,9 +90,9 @@ impl Manifest {
     }
 
     /// The stored text, placed where its file was, given the folder that the manifest is in.
-    pub fn source(&self, folder: &Path) -> Source {
+    pub fn source(&self, folder: &Path) -> ExperimentFile {
         let path = self.file.as_ref().map(|file| resolve(folder, file));
-        Source { path, stem: self.name.clone(), text: self.experiment.clone() }
+        ExperimentFile { path, stem: self.name.clone(), text: self.experiment.clone() }
     }
 
     /// The experiment as it was run. It names the same jobs without needing the data.

@@ -2,22 +2,22 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use super::external::imported_draws;
+use crate::catalog::external::imported_draws;
 use crate::catalog::{Job, Param, Settings};
 use crate::error::{Error, Result};
-use crate::evidence::{Chains, Effort, Shape, Source};
+use crate::evidence::{Chains, DrawSource, Effort, ProposalForm};
 use crate::models::Target;
 use crate::numerics::{Density, StreamKey};
 use crate::output::{Estimate, Output};
 
 const MOST_DRAWS: f64 = 1e8;
-const SHAPES: [(&str, Shape); 6] = [
-    ("auto", Shape::Auto),
-    ("normal", Shape::Normal),
-    ("skewed", Shape::Skewed),
-    ("laplace", Shape::Laplace),
-    ("student-t", Shape::StudentT),
-    ("warp-3", Shape::Warp3),
+const SHAPES: [(&str, ProposalForm); 6] = [
+    ("auto", ProposalForm::Auto),
+    ("normal", ProposalForm::Normal),
+    ("skewed", ProposalForm::Skewed),
+    ("laplace", ProposalForm::Laplace),
+    ("student-t", ProposalForm::StudentT),
+    ("warp-3", ProposalForm::Warp3),
 ];
 
 pub const SAMPLER: Param = Param::sampler("sampler", "What draws from the target.").default("auto");
@@ -42,9 +42,9 @@ pub const fn proposal(choices: &'static [&'static str]) -> Param {
         .default("auto")
 }
 
-pub fn shape(settings: &Settings) -> Shape {
+pub fn shape(settings: &Settings) -> ProposalForm {
     let name = settings.text("proposal");
-    SHAPES.iter().find(|(known, _)| *known == name).map_or(Shape::Auto, |(_, shape)| *shape)
+    SHAPES.iter().find(|(known, _)| *known == name).map_or(ProposalForm::Auto, |(_, shape)| *shape)
 }
 
 /// One integral that a job needs: the target's own, or its prior's.
@@ -74,7 +74,7 @@ impl<'a> Integral<'a> {
     /// Runs `estimator` on draws from the job's sampler.
     pub fn simulate(
         &self,
-        estimator: impl FnOnce(&mut Source<'_>, Effort) -> Result<Estimate>,
+        estimator: impl FnOnce(&mut DrawSource<'_>, Effort) -> Result<Estimate>,
     ) -> Result<Estimate> {
         let mut density = self.target.density()?;
         if density.dimension() == 0 {
@@ -84,15 +84,15 @@ impl<'a> Integral<'a> {
     }
 
     /// The target's imported draws if it has any, and otherwise chains of the job's sampler.
-    pub fn source<'s>(&self, density: &'s mut dyn Density) -> Result<Source<'s>>
+    pub fn source<'s>(&self, density: &'s mut dyn Density) -> Result<DrawSource<'s>>
     where
         'a: 's,
     {
         if let Some(imported) = imported_draws(self.target) {
-            return Ok(Source::from_draws(density, &imported.draws, imported.divergences > 0, self.key));
+            return Ok(DrawSource::from_draws(density, &imported.draws, imported.divergences > 0, self.key));
         }
         let chains = Chains { count: self.settings.count("chains"), warmup: self.settings.count("warmup") };
-        Source::new(density, || self.settings.sampler("sampler").kernel(self.target), chains, self.key)
+        DrawSource::new(density, || self.settings.sampler("sampler").kernel(self.target), chains, self.key)
     }
 }
 

@@ -1,12 +1,9 @@
-//! Estimators of evidence, and the entries that run other people's programs.
+//! Estimators of evidence.
 
 mod common;
 mod estimators;
-mod external;
 mod posterior;
 mod tempered;
-
-pub(crate) use external::stop_programs;
 
 use super::Catalog;
 
@@ -20,7 +17,5 @@ pub(super) fn register(catalog: &mut Catalog) {
         .add_method(&tempered::PATH_SAMPLING)
         .add_method(&tempered::SMC)
         .add_method(&posterior::CHIB)
-        .add_method(&posterior::HARMONIC_MEAN)
-        .add_method(&external::METHOD)
-        .add_family(&external::FAMILY);
+        .add_method(&posterior::HARMONIC_MEAN);
 }

@@ -6,11 +6,11 @@ use super::inputs::{COLUMN, DATA, VALUES, names, observations, possible, prior};
 use crate::catalog::{About, Catalog, Family, Param, Settings};
 use crate::error::{Error, Result};
 use crate::models::Truth;
-use crate::models::standard::Standard;
-use crate::models::standard::discrete::Discrete;
-use crate::models::standard::likelihood::{Likelihood, Observation, Sample};
-use crate::models::standard::normal_vector::{Gaussian, NormalVector};
-use crate::models::standard::one_parameter::OneParameter;
+use crate::models::conjugate::discrete::Discrete;
+use crate::models::conjugate::likelihood::{Likelihood, Observation, Sample};
+use crate::models::conjugate::normal_vector::{Gaussian, NormalVector};
+use crate::models::conjugate::one_parameter::OneParameter;
+use crate::models::tractable::TractableTarget;
 
 pub(super) fn register(catalog: &mut Catalog) {
     for family in [
@@ -124,7 +124,7 @@ fn posterior(
     likelihood: Likelihood,
 ) -> Result<Box<dyn Truth>> {
     let prior = prior(settings, "prior", observation.parameter().1)?;
-    Ok(Standard::boxed(OneParameter::new(prior, observation, likelihood)))
+    Ok(TractableTarget::boxed(OneParameter::new(prior, observation, likelihood)))
 }
 
 fn from_values(settings: &Settings, observation: Observation) -> Result<Box<dyn Truth>> {
@@ -175,7 +175,7 @@ static NORMAL_MEAN_VECTOR: Family = Family::new(
             Gaussian::new(mean, matrix("prior_covariance")?).ok_or_else(|| improper("prior_covariance"))?;
         let model =
             NormalVector::new(prior, matrix("covariance")?, values).ok_or_else(|| improper("covariance"))?;
-        Ok(Standard::boxed(model))
+        Ok(TractableTarget::boxed(model))
     },
 );
 

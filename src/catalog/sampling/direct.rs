@@ -4,8 +4,7 @@ use super::proposals::{DEGREES, PROPOSAL, SCALE, check, covering, falls_short, p
 use crate::catalog::{About, Catalog, Job, Method, Param};
 use crate::diagnostics::pareto_k;
 use crate::error::{Error, Result};
-use crate::models::standard::Support;
-use crate::numerics::Draws;
+use crate::numerics::{Draws, Support};
 use crate::output::{Estimate, Output, Series, Status};
 use crate::samplers::weighted::{Weights, weighted_draws};
 use crate::samplers::{Ensemble, Schedule, Starts};

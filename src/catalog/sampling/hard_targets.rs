@@ -3,13 +3,13 @@
 use super::inputs::distribution;
 use crate::catalog::{About, Catalog, Family, Param, Settings};
 use crate::models::Truth;
-use crate::models::standard::Standard;
-use crate::models::standard::banana::Banana;
-use crate::models::standard::elliptical::Elliptical;
-use crate::models::standard::funnel::Funnel;
-use crate::models::standard::independent::Independent;
-use crate::models::standard::ring::Ring;
-use crate::models::standard::separated::Separated;
+use crate::models::synthetic::banana::Banana;
+use crate::models::synthetic::elliptical::Elliptical;
+use crate::models::synthetic::funnel::Funnel;
+use crate::models::synthetic::independent::Independent;
+use crate::models::synthetic::ring::Ring;
+use crate::models::synthetic::separated::Separated;
+use crate::models::tractable::TractableTarget;
 
 pub(super) fn register(catalog: &mut Catalog) {
     for family in [&DISTRIBUTION, &CORRELATED_NORMAL, &STUDENT_T, &BANANA, &FUNNEL, &SEPARATED_MIXTURE, &RING]
@@ -38,7 +38,7 @@ static DISTRIBUTION: Family = Family::new(
         )
         .params(&[Param::text("distribution", "Such as `gamma(1/2, 1)`"), DIMENSION.default("1")]),
     |settings| {
-        Ok(Standard::boxed(Independent::new(distribution(settings, "distribution")?, settings.count("dimension"))))
+        Ok(TractableTarget::boxed(Independent::new(distribution(settings, "distribution")?, settings.count("dimension"))))
     },
 );
 
@@ -66,7 +66,7 @@ static STUDENT_T: Family = Family::new(
 
 fn elliptical(settings: &Settings, degrees: Option<f64>) -> Box<dyn Truth> {
     let (correlation, scale_ratio) = (settings.real("correlation"), settings.real("scale_ratio"));
-    Standard::boxed(Elliptical::new(settings.count("dimension"), correlation, scale_ratio, degrees))
+    TractableTarget::boxed(Elliptical::new(settings.count("dimension"), correlation, scale_ratio, degrees))
 }
 
 static BANANA: Family = Family::new(
@@ -78,7 +78,7 @@ static BANANA: Family = Family::new(
             Param::real("curvature", "How sharply it bends").range(0.0, 1e3).default("1"),
         ]),
     |settings| {
-        Ok(Standard::boxed(Banana { dimension: settings.count("dimension"), curvature: settings.real("curvature") }))
+        Ok(TractableTarget::boxed(Banana { dimension: settings.count("dimension"), curvature: settings.real("curvature") }))
     },
 );
 
@@ -93,7 +93,10 @@ static FUNNEL: Family = Family::new(
             Param::real("scale", "The standard deviation of x[1]").range(1e-3, 10.0).default("3"),
         ]),
     |settings| {
-        Ok(Standard::boxed(Funnel { dimension: settings.count("dimension"), scale: settings.real("scale") }))
+        Ok(TractableTarget::boxed(Funnel {
+            dimension: settings.count("dimension"),
+            scale: settings.real("scale"),
+        }))
     },
 );
 
@@ -107,7 +110,7 @@ static SEPARATED_MIXTURE: Family = Family::new(
         ]),
     |settings| {
         let (separation, weight) = (settings.real("separation"), settings.real("weight"));
-        Ok(Standard::boxed(Separated::new(settings.count("dimension"), separation, weight)))
+        Ok(TractableTarget::boxed(Separated::new(settings.count("dimension"), separation, weight)))
     },
 );
 
@@ -118,6 +121,9 @@ static RING: Family = Family::new(
         )
         .params(&[DIMENSION, Param::real("power", "How wide the hole is").range(1e-3, 1e6).default("18")]),
     |settings| {
-        Ok(Standard::boxed(Ring { dimension: settings.count("dimension"), power: settings.real("power") }))
+        Ok(TractableTarget::boxed(Ring {
+            dimension: settings.count("dimension"),
+            power: settings.real("power"),
+        }))
     },
 );

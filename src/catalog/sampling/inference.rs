@@ -3,12 +3,13 @@
 use super::inputs::possible;
 use crate::catalog::{About, Catalog, Job, Method, Param, Settings, parse_real};
 use crate::error::{Error, Result};
-use crate::models::standard::discrete::Discrete;
-use crate::models::standard::likelihood::Observation;
-use crate::models::standard::normal_vector::NormalVector;
-use crate::models::standard::one_parameter::OneParameter;
-use crate::models::standard::scalar::distribution_of;
-use crate::models::standard::{Marginal, Standard};
+use crate::models::conjugate::discrete::Discrete;
+use crate::models::conjugate::likelihood::Observation;
+use crate::models::conjugate::normal_vector::NormalVector;
+use crate::models::conjugate::one_parameter::OneParameter;
+use crate::models::distributions::Marginal;
+use crate::models::scalar::distribution_of;
+use crate::models::tractable::TractableTarget;
 use crate::numerics::logspace::normalise;
 use crate::numerics::moments::linspace;
 use crate::numerics::{Density, checkpoint};
@@ -106,7 +107,7 @@ fn predictive(job: &Job<'_>) -> Result<Output> {
         output.push_element("prior_predictive", &index, Estimate::exact(prior.exp()));
         output.push_element("posterior_predictive", &index, Estimate::exact(posterior.exp()));
     };
-    if let Ok(Standard { model, .. }) = job.target().downcast::<Standard<NormalVector>>("") {
+    if let Ok(TractableTarget { model, .. }) = job.target().downcast::<TractableTarget<NormalVector>>("") {
         let logs = (at.len() == model.dimension()).then(|| model.log_predictives(at)).flatten();
         let logs =
             logs.ok_or_else(|| Error::setting("at", format!("needs {} numbers", model.dimension())))?;
@@ -133,7 +134,7 @@ fn predictive(job: &Job<'_>) -> Result<Output> {
 }
 
 fn one_parameter<'a>(job: &Job<'a>) -> Result<&'a OneParameter> {
-    Ok(&job.target().downcast::<Standard<OneParameter>>("a posterior of one parameter")?.model)
+    Ok(&job.target().downcast::<TractableTarget<OneParameter>>("a posterior of one parameter")?.model)
 }
 
 const HYPOTHESES: [&str; 2] = ["null", "alternative"];

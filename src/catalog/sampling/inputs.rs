@@ -3,8 +3,9 @@
 use crate::catalog::{Param, Settings, parse_real};
 use crate::data::Sheet;
 use crate::error::{Error, Result};
-use crate::models::standard::likelihood::Observation;
-use crate::models::standard::{Distribution, Marginal, Support};
+use crate::models::conjugate::likelihood::Observation;
+use crate::models::distributions::{Distribution, Marginal};
+use crate::numerics::Support;
 
 pub(super) const VALUES: Param = Param::reals("values", "The observations").optional();
 pub(super) const DATA: Param = Param::file("data", "A file of observations, in place of `values`").optional();

@@ -1,19 +1,24 @@
 //! Samplers that need no proposal, and those made of other samplers.
 
-use crate::catalog::{About, Catalog, Param, Sampler, Settings};
+use crate::catalog::{About, Catalog, Sampler, SamplerChoice, SamplerSpec};
 use crate::error::{Error, Result};
 use crate::models::Target;
 use crate::samplers::Kernel;
 use crate::samplers::composite::{Cycle, Mixture};
-use crate::samplers::nuts::{Nuts, NutsSettings};
+use crate::samplers::nuts::{Nuts, NutsTuning};
+use crate::{choices, settings};
 
 /// Beyond this many coordinates, correlations cost more to learn and to use than they usually repay.
 const MOST_DENSE: usize = 32;
 
 pub(super) fn register(catalog: &mut Catalog) {
-    for sampler in [&AUTO, &EXACT, &GIBBS, &NUTS, &CYCLE, &MIXTURE] {
-        catalog.add_sampler(sampler);
-    }
+    catalog
+        .add_sampler(&AUTO)
+        .add_sampler(&EXACT)
+        .add_sampler(&GIBBS)
+        .add_sampler(Sampler::of::<NutsSettings>())
+        .add_sampler(Sampler::of::<CycleSettings>())
+        .add_sampler(Sampler::of::<MixtureSettings>());
 }
 
 static AUTO: Sampler = Sampler::new(
@@ -22,10 +27,8 @@ static AUTO: Sampler = Sampler::new(
         let applies = |kernel: &Result<_>| !matches!(kernel, Err(Error::NotApplicable(_)));
         let own = Some(target.exact_kernel()).filter(applies);
         own.or_else(|| Some(target.gibbs_kernel()).filter(applies)).unwrap_or_else(|| {
-            let dimension = target.density()?.dimension();
-            let dense = dimension <= MOST_DENSE;
-            let settings = NutsSettings { step_size: None, acceptance: 0.9, max_depth: 10, dense };
-            Ok(Box::new(Nuts::new(dimension, settings)))
+            NutsSettings { acceptance: 0.9, max_depth: 10, metric: Metric::Auto, step_size: None }
+                .kernel(target)
         })
     },
 );
@@ -41,67 +44,92 @@ static GIBBS: Sampler = Sampler::new(
     |_, target| target.gibbs_kernel(),
 );
 
-static NUTS: Sampler = Sampler::new(
-    About::new("nuts", "The no-U-turn sampler: Hamiltonian trajectories that stop when they turn back.")
-        .details(
-            "Warm-up tunes the step size and learns the metric in windows that double. \
-             A step counts as accepted if it moves. Divergent trajectories are counted, and make every \
-             estimate unreliable.",
-        )
-        .citation("Hoffman and Gelman (2014), The No-U-Turn sampler")
-        .params(&[
-            Param::real("acceptance", "The mean acceptance probability that tuning aims at")
-                .range(0.05, 0.999)
-                .default("0.9"),
-            Param::count("max_depth", "The most doublings of a trajectory").range(1.0, 20.0).default("10"),
-            Param::choice("metric", "`auto` is dense up to 32 coordinates", &["auto", "diagonal", "dense"])
-                .default("auto"),
-            Param::positive("step_size", "A fixed step size, which turns all tuning off").optional(),
-        ]),
-    |settings, target| {
-        let dimension = target.density()?.dimension();
-        let metric = settings.text("metric");
-        let tuning = NutsSettings {
-            step_size: settings.has("step_size").then(|| settings.real("step_size")),
-            acceptance: settings.real("acceptance"),
-            max_depth: settings.count("max_depth"),
-            dense: metric == "dense" || (metric == "auto" && dimension <= MOST_DENSE),
-        };
-        Ok(Box::new(Nuts::new(dimension, tuning)))
-    },
-);
-
-const KERNELS: Param = Param::samplers("kernels", "The samplers, as a list of names or tables");
-
-static CYCLE: Sampler = Sampler::new(
-    About::new("cycle", "Several samplers, each in turn.")
-        .details("With `coordinates` on its parts, this is Metropolis within Gibbs by blocks.")
-        .citation("Tierney (1994), Markov chains for exploring posterior distributions")
-        .params(&[KERNELS]),
-    |settings, target| Ok(Box::new(Cycle::new(parts(settings, target)?))),
-);
-
-static MIXTURE: Sampler = Sampler::new(
-    About::new("mixture", "One of several samplers, drawn afresh at each step.")
-        .details("Warm-up runs every part at each step, so that each is fully tuned.")
-        .citation("Tierney (1994), Markov chains for exploring posterior distributions")
-        .params(&[KERNELS, Param::reals("weights", "One for each sampler; equal by default").optional()])
-        .check(|settings| weights(settings).map(drop)),
-    |settings, target| Ok(Box::new(Mixture::new(parts(settings, target)?, weights(settings)?))),
-);
-
-fn parts<'t>(settings: &Settings, target: &'t dyn Target) -> Result<Vec<Box<dyn Kernel + 't>>> {
-    settings.samplers("kernels").iter().map(|part| part.kernel(target)).collect()
+choices! {
+    enum Metric { Auto = "auto", Diagonal = "diagonal", Dense = "dense" }
 }
 
-fn weights(settings: &Settings) -> Result<Vec<f64>> {
-    let count = settings.samplers("kernels").len();
-    let weights = if settings.has("weights") { settings.reals("weights").to_vec() } else { vec![1.0; count] };
-    if weights.len() != count || weights.iter().any(|weight| *weight <= 0.0) {
-        return Err(Error::setting(
-            "weights",
-            format!("needs {count} positive numbers, one for each kernel"),
-        ));
+settings! {
+    struct NutsSettings {
+        /// The mean acceptance probability that tuning aims at
+        acceptance: f64 = 0.9 => range(0.05, 0.999),
+        /// The most doublings of a trajectory
+        max_depth: usize = 10 => range(1.0, 20.0),
+        /// The form of the mass matrix; `auto` is dense up to 32 coordinates
+        metric: Metric = "auto",
+        /// A fixed step size, which turns all tuning off
+        step_size: Option<f64> => above_zero(),
     }
-    Ok(weights)
+}
+
+impl SamplerSpec for NutsSettings {
+    const ABOUT: About =
+        About::new("nuts", "The no-U-turn sampler: Hamiltonian trajectories that stop when they turn back.")
+            .details(
+                "Warm-up tunes the step size and learns the mass matrix in windows that double. \
+                 A step counts as accepted if it moves. Divergent trajectories are counted, and make every \
+                 estimate unreliable.",
+            )
+            .citation("Hoffman and Gelman (2014), The No-U-Turn sampler");
+
+    fn kernel<'t>(self, target: &'t dyn Target) -> Result<Box<dyn Kernel + 't>> {
+        let Self { acceptance, max_depth, metric, step_size } = self;
+        let dimension = target.density()?.dimension();
+        let dense = match metric {
+            Metric::Auto => dimension <= MOST_DENSE,
+            Metric::Diagonal => false,
+            Metric::Dense => true,
+        };
+        Ok(Box::new(Nuts::new(dimension, NutsTuning { step_size, acceptance, max_depth, dense })))
+    }
+}
+
+settings! {
+    struct CycleSettings {
+        /// The samplers, as a list of names or tables
+        kernels: Vec<SamplerChoice>,
+    }
+
+    struct MixtureSettings {
+        parts: CycleSettings,
+        /// One for each sampler; equal by default
+        weights: Option<Vec<f64>>,
+    }
+}
+
+impl CycleSettings {
+    fn kernels<'t>(&self, target: &'t dyn Target) -> Result<Vec<Box<dyn Kernel + 't>>> {
+        self.kernels.iter().map(|part| part.kernel(target)).collect()
+    }
+}
+
+impl SamplerSpec for CycleSettings {
+    const ABOUT: About = About::new("cycle", "Several samplers, each in turn.")
+        .details("With `coordinates` on its parts, this is Metropolis within Gibbs by blocks.")
+        .citation("Tierney (1994), Markov chains for exploring posterior distributions");
+
+    fn kernel<'t>(self, target: &'t dyn Target) -> Result<Box<dyn Kernel + 't>> {
+        Ok(Box::new(Cycle::new(self.kernels(target)?)))
+    }
+}
+
+impl SamplerSpec for MixtureSettings {
+    const ABOUT: About = About::new("mixture", "One of several samplers, drawn afresh at each step.")
+        .details("Warm-up runs every part at each step, so that each is fully tuned.")
+        .citation("Tierney (1994), Markov chains for exploring posterior distributions");
+
+    fn check(&self) -> Result<()> {
+        let count = self.parts.kernels.len();
+        match &self.weights {
+            Some(weights) if weights.len() != count || weights.iter().any(|weight| *weight <= 0.0) => {
+                Err(Error::setting("weights", format!("needs {count} positive numbers, one for each kernel")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn kernel<'t>(self, target: &'t dyn Target) -> Result<Box<dyn Kernel + 't>> {
+        let kernels = self.parts.kernels(target)?;
+        let weights = self.weights.unwrap_or_else(|| vec![1.0; kernels.len()]);
+        Ok(Box::new(Mixture::new(kernels, weights)))
+    }
 }

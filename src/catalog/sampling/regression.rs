@@ -7,11 +7,13 @@ use crate::catalog::{About, Catalog, Family, Param, Settings};
 use crate::data::{Sheet, Variables, find_name};
 use crate::error::{Error, Result};
 use crate::models::Truth;
-use crate::models::standard::design::{CoefficientPrior, Design, Scaling};
-use crate::models::standard::generalised_linear::GeneralisedLinear;
-use crate::models::standard::likelihood::Observation;
-use crate::models::standard::linear::{Linear, LinearPrior};
-use crate::models::standard::{Distribution, Standard, Support};
+use crate::models::conjugate::likelihood::Observation;
+use crate::models::distributions::Distribution;
+use crate::models::regression::design::{CoefficientPrior, DesignMatrix, Scaling};
+use crate::models::regression::generalised_linear::GeneralisedLinear;
+use crate::models::regression::linear::{Linear, LinearPrior};
+use crate::models::tractable::TractableTarget;
+use crate::numerics::Support;
 use crate::output::Series;
 
 pub(super) fn register(catalog: &mut Catalog) {
@@ -58,7 +60,8 @@ static NORMAL_SAMPLE: Family = Family::new(
         ]),
     |settings| {
         let values = observations(settings, ANY_NUMBER)?;
-        let design = Design { names: vec!["mu".to_owned()], matrix: DMatrix::repeat(values.len(), 1, 1.0) };
+        let design =
+            DesignMatrix { names: vec!["mu".to_owned()], matrix: DMatrix::repeat(values.len(), 1, 1.0) };
         linear(settings, design, &values, None)
     },
 );
@@ -139,7 +142,7 @@ static POISSON: Family = Family::new(
 );
 
 /// `sizes` is a column that is neither response nor predictor.
-fn design(settings: &Settings, sizes: Option<&str>) -> Result<Design> {
+fn design(settings: &Settings, sizes: Option<&str>) -> Result<DesignMatrix> {
     let listed = |key| settings.has(key).then(|| names(settings.text(key)));
     let (wanted, categorical) = (listed("predictors"), listed("categorical").unwrap_or_default());
     let Variables { response, mut predictors, .. } = Variables::read(
@@ -162,17 +165,17 @@ fn design(settings: &Settings, sizes: Option<&str>) -> Result<Design> {
         "standardise" => Scaling::Standardise,
         _ => Scaling::None,
     };
-    Design::new(response.len(), predictors, scaling)
+    DesignMatrix::new(response.len(), predictors, scaling)
 }
 
-fn coefficient_prior(settings: &Settings, design: &Design) -> Result<CoefficientPrior> {
+fn coefficient_prior(settings: &Settings, design: &DesignMatrix) -> Result<CoefficientPrior> {
     let each = |key| one_each(settings, key, &design.names);
     Ok(CoefficientPrior { means: each("prior_mean")?, variances: each("prior_variance")? })
 }
 
 fn linear(
     settings: &Settings,
-    design: Design,
+    design: DesignMatrix,
     response: &[f64],
     shown: Option<Series>,
 ) -> Result<Box<dyn Truth>> {
@@ -189,7 +192,7 @@ fn linear(
     };
     let coefficients = coefficient_prior(settings, &design)?;
     let prior = LinearPrior { coefficients, conjugate: settings.flag("conjugate"), variance };
-    Ok(Standard::boxed(Linear::new(design, response, prior, shown)?))
+    Ok(TractableTarget::boxed(Linear::new(design, response, prior, shown)?))
 }
 
 /// `size_key` names the optional column of each row's trials or exposure.
@@ -202,7 +205,7 @@ fn generalised(settings: &Settings, size_key: &str, sized: fn(f64) -> Observatio
     let design = design(settings, size_column)?;
     let prior = coefficient_prior(settings, &design)?;
     let rows = response.into_iter().enumerate().map(|(row, y)| (y, of_row(row))).collect();
-    Ok(Standard::boxed(GeneralisedLinear::new(design, rows, prior)))
+    Ok(TractableTarget::boxed(GeneralisedLinear::new(design, rows, prior)))
 }
 
 fn sizes(sheet: &Sheet, column: &str, sized: fn(f64) -> Observation) -> Result<Vec<f64>> {

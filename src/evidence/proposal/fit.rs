@@ -1,12 +1,12 @@
 //! Fits a proposal to a pilot sample.
 
-use super::Proposal;
+use super::FittedProposal;
 use super::affine::Affine;
 use super::components::skewed_axes;
 use super::margin::Margin;
 use super::spherical::{Spherical, squared_length};
 use crate::error::Result;
-use crate::evidence::source::Source;
+use crate::evidence::source::DrawSource;
 use crate::numerics::newton::maximise;
 
 const NORMAL: f64 = f64::INFINITY;
@@ -21,7 +21,7 @@ const LEAST_GAIN: f64 = 0.01;
 
 /// The form of a proposal.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Shape {
+pub enum ProposalForm {
     /// Whichever of `StudentT`, `Skewed` and `Laplace` best predicts a held-out part of the pilot.
     Auto,
     /// A normal with the pilot's mean and covariance.
@@ -57,23 +57,23 @@ impl Tails {
     }
 }
 
-impl Proposal {
+impl FittedProposal {
     /// Fits `shape` to the source's next `pilot` draws.
-    pub fn fit(source: &mut Source<'_>, pilot: usize, shape: Shape, tails: Tails) -> Result<Self> {
+    pub fn fit(source: &mut DrawSource<'_>, pilot: usize, shape: ProposalForm, tails: Tails) -> Result<Self> {
         let rows = &source.collect(pilot)?;
         let d = source.density.dimension();
         let choices = tails.choices(d);
         let (training, held_out) = rows.split_at(rows.len() - (rows.len() / d / 5).min(MOST_HELD_OUT) * d);
         match shape {
-            Shape::Normal => elliptical(rows, d, &[NORMAL]),
-            Shape::Warp3 => Ok(Self { reflects: true, ..elliptical(rows, d, &[NORMAL])? }),
-            Shape::StudentT => elliptical(rows, d, &Tails::Heavy.choices(d)),
-            Shape::Laplace => at_mode(source, rows, &choices),
-            Shape::Skewed => match skewed(training, held_out, d, &choices)? {
+            ProposalForm::Normal => elliptical(rows, d, &[NORMAL]),
+            ProposalForm::Warp3 => Ok(Self { reflects: true, ..elliptical(rows, d, &[NORMAL])? }),
+            ProposalForm::StudentT => elliptical(rows, d, &Tails::Heavy.choices(d)),
+            ProposalForm::Laplace => at_mode(source, rows, &choices),
+            ProposalForm::Skewed => match skewed(training, held_out, d, &choices)? {
                 Some(proposal) => Ok(proposal),
                 None => elliptical(rows, d, &choices),
             },
-            Shape::Auto => {
+            ProposalForm::Auto => {
                 let count = training.len() / d;
                 let mut plain = elliptical(training, d, &choices)?;
                 let mut rivals = Vec::new();
@@ -93,35 +93,38 @@ impl Proposal {
     }
 }
 
-fn best(proposals: impl IntoIterator<Item = Proposal>, held_out: &[f64]) -> Option<(f64, Proposal)> {
+fn best(
+    proposals: impl IntoIterator<Item = FittedProposal>,
+    held_out: &[f64],
+) -> Option<(f64, FittedProposal)> {
     let scored = proposals.into_iter().map(|mut proposal| (proposal.score(held_out), proposal));
     scored.filter(|(score, _)| score.is_finite()).max_by(|a, b| a.0.total_cmp(&b.0))
 }
 
-fn at_mode(source: &mut Source<'_>, rows: &[f64], choices: &[f64]) -> Result<Proposal> {
+fn at_mode(source: &mut DrawSource<'_>, rows: &[f64], choices: &[f64]) -> Result<FittedProposal> {
     // One draw may lie far out in a flat tail, where Newton's method is lost; their mean does not.
     let d = source.density.dimension();
     let mean: Vec<f64> =
         (0..d).map(|i| rows[i..].iter().step_by(d).sum::<f64>() / (rows.len() / d) as f64).collect();
     let start = source.density.start();
     let mode = maximise(source.density, &mean).or_else(|_| maximise(source.density, &start))?;
-    Proposal::at_mode(&mode, choices.last().copied().unwrap_or(NORMAL))
+    FittedProposal::at_mode(&mode, choices.last().copied().unwrap_or(NORMAL))
 }
 
 /// The best t or normal. Heavy tails spoil a sample covariance, so they get some steps of EM.
-fn elliptical(rows: &[f64], d: usize, choices: &[f64]) -> Result<Proposal> {
+fn elliptical(rows: &[f64], d: usize, choices: &[f64]) -> Result<FittedProposal> {
     const REWEIGHTINGS: usize = 4;
     let mut weights = vec![1.0; rows.len() / d];
     let mut rounds = 0;
     loop {
         let affine = Affine::matching(rows, &weights)?;
         if choices == [NORMAL] {
-            return Ok(Proposal::new(Spherical::new(d, NORMAL), Vec::new(), affine));
+            return Ok(FittedProposal::new(Spherical::new(d, NORMAL), Vec::new(), affine));
         }
         let radii: Vec<f64> = affine.standardise(rows).chunks_exact(d).map(squared_length).collect();
         let (base, variance) = fit_radii(&radii, d, choices);
         if base.degrees > 4.0 || rounds == REWEIGHTINGS {
-            return Ok(Proposal::new(base, Vec::new(), affine.scaled(variance.sqrt())));
+            return Ok(FittedProposal::new(base, Vec::new(), affine.scaled(variance.sqrt())));
         }
         weights.iter_mut().zip(radii).for_each(|(weight, radius)| *weight = base.weight(radius / variance));
         rounds += 1;
@@ -150,7 +153,7 @@ fn fit_radii(radii: &[f64], d: usize, choices: &[f64]) -> (Spherical, f64) {
 }
 
 /// The better of the products along the most skewed axes and along the coordinates' own.
-fn skewed(training: &[f64], held_out: &[f64], d: usize, choices: &[f64]) -> Result<Option<Proposal>> {
+fn skewed(training: &[f64], held_out: &[f64], d: usize, choices: &[f64]) -> Result<Option<FittedProposal>> {
     let whitening = Affine::matching(training, &vec![1.0; training.len() / d])?;
     let mut candidates = products(&whitening, training, d, choices);
     // With fewer draws, the noise in the third moments hides the axes.
@@ -162,7 +165,7 @@ fn skewed(training: &[f64], held_out: &[f64], d: usize, choices: &[f64]) -> Resu
 }
 
 /// Proposals with the quantiles of `training` along the axes of `affine`, for a few kinds of tail.
-fn products(affine: &Affine, training: &[f64], d: usize, choices: &[f64]) -> Vec<Proposal> {
+fn products(affine: &Affine, training: &[f64], d: usize, choices: &[f64]) -> Vec<FittedProposal> {
     let scores = affine.standardise(&training[..training.len().min(MOST_SORTED * d)]);
     let sorted_column = |axis: usize| {
         let mut column: Vec<f64> = scores.iter().copied().skip(axis).step_by(d).collect();
@@ -172,7 +175,7 @@ fn products(affine: &Affine, training: &[f64], d: usize, choices: &[f64]) -> Vec
     let columns: Vec<Vec<f64>> = (0..d).map(sorted_column).collect();
     let candidates = choices.iter().rev().step_by(2).filter_map(|&degrees| {
         let base = Spherical::new(d, degrees);
-        Some(Proposal::new(base, Margin::fit_all(base, &columns)?, affine.clone()))
+        Some(FittedProposal::new(base, Margin::fit_all(base, &columns)?, affine.clone()))
     });
     candidates.collect()
 }

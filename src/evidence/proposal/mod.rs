@@ -12,7 +12,7 @@ mod spherical;
 use nalgebra::DMatrix;
 
 use self::affine::Affine;
-pub use self::fit::Shape;
+pub use self::fit::ProposalForm;
 pub(super) use self::fit::Tails;
 use self::margin::Margin;
 pub(super) use self::spherical::Spherical;
@@ -23,7 +23,7 @@ use crate::numerics::newton::Mode;
 use crate::numerics::{Density, Stream, checkpoint};
 
 #[derive(Debug, Clone)]
-pub(super) struct Proposal {
+pub(super) struct FittedProposal {
     base: Spherical,
     margins: Vec<Margin>,
     affine: Affine,
@@ -42,7 +42,7 @@ struct Batch {
     log_reflected: Vec<f64>,
 }
 
-impl Proposal {
+impl FittedProposal {
     fn new(base: Spherical, margins: Vec<Margin>, affine: Affine) -> Self {
         Self { base, margins, affine, reflects: false, batch: Batch::default() }
     }

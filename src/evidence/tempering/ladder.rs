@@ -11,9 +11,9 @@ use super::{RUNS, Tempering};
 use crate::error::Result;
 use crate::evidence::average::Trace;
 use crate::evidence::doubt;
-use crate::evidence::proposal::{Proposal, Tails};
+use crate::evidence::proposal::{FittedProposal, Tails};
 use crate::evidence::refine::{Effort, Refinable, refine};
-use crate::evidence::source::Source;
+use crate::evidence::source::DrawSource;
 use crate::evidence::weights::log_mean;
 use crate::numerics::logspace::log_mean_exp;
 use crate::numerics::moments::{mean, variance};
@@ -21,7 +21,7 @@ use crate::output::Estimate;
 
 /// The log constant as the sum over steps of log E_t[(p/q)^rise] (Xie et al. 2011).
 pub fn stepping_stones(
-    source: &mut Source<'_>,
+    source: &mut DrawSource<'_>,
     settings: Tempering,
     steps: usize,
     effort: Effort,
@@ -34,7 +34,7 @@ pub fn stepping_stones(
 /// Stepping stones on the same draws have no error from the width of the steps, so the gap
 /// between the two measures that error.
 pub fn path_sampling(
-    source: &mut Source<'_>,
+    source: &mut DrawSource<'_>,
     settings: Tempering,
     steps: usize,
     effort: Effort,
@@ -48,7 +48,12 @@ impl Refinable for Stones {
     const COUNTS_PILOT: bool = false;
     const TAILS: Tails = Tails::Heavy;
 
-    fn add(&mut self, source: &mut Source<'_>, proposal: &mut Proposal, draws: usize) -> Result<Estimate> {
+    fn add(
+        &mut self,
+        source: &mut DrawSource<'_>,
+        proposal: &mut FittedProposal,
+        draws: usize,
+    ) -> Result<Estimate> {
         Ok(self.0.climb(source, proposal, draws)?.stepping_stones())
     }
 }
@@ -60,7 +65,12 @@ impl Refinable for Path {
     // Under a t, the mean log density of a target with light tails may not exist.
     const TAILS: Tails = Tails::Normal;
 
-    fn add(&mut self, source: &mut Source<'_>, proposal: &mut Proposal, draws: usize) -> Result<Estimate> {
+    fn add(
+        &mut self,
+        source: &mut DrawSource<'_>,
+        proposal: &mut FittedProposal,
+        draws: usize,
+    ) -> Result<Estimate> {
         Ok(self.0.climb(source, proposal, draws)?.path())
     }
 }
@@ -78,7 +88,12 @@ impl Ladder {
     }
 
     /// Climbs afresh with `more` draws than last time, since longer chains lag less.
-    fn climb(&mut self, source: &mut Source<'_>, proposal: &mut Proposal, more: usize) -> Result<Climb> {
+    fn climb(
+        &mut self,
+        source: &mut DrawSource<'_>,
+        proposal: &mut FittedProposal,
+        more: usize,
+    ) -> Result<Climb> {
         if self.rungs.is_empty() {
             self.rungs = subdivide(&adapt(source, proposal, self.settings.max_moves)?, self.least_steps);
         }

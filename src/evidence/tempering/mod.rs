@@ -11,7 +11,7 @@ mod smc;
 pub use ladder::{path_sampling, stepping_stones};
 pub use smc::smc;
 
-use super::proposal::Shape;
+use super::proposal::ProposalForm;
 
 /// The independent runs whose spread gives a standard error.
 const RUNS: usize = 50;
@@ -19,7 +19,7 @@ const RUNS: usize = 50;
 /// The settings that tempered estimators share.
 #[derive(Debug, Clone, Copy)]
 pub struct Tempering {
-    pub proposal: Shape,
+    pub proposal: ProposalForm,
     /// The most Metropolis moves that a particle makes to settle at one temperature.
     pub max_moves: usize,
 }

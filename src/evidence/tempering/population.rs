@@ -2,8 +2,8 @@
 
 use super::schedule::Rung;
 use crate::error::Result;
-use crate::evidence::proposal::Proposal;
-use crate::evidence::source::{BATCH, Source};
+use crate::evidence::proposal::FittedProposal;
+use crate::evidence::source::{BATCH, DrawSource};
 use crate::numerics::Stream;
 use crate::numerics::logspace::normalise;
 use crate::samplers::accept;
@@ -19,7 +19,7 @@ pub struct Population {
 
 impl Population {
     /// Independent draws of the proposal.
-    pub fn new(source: &mut Source<'_>, proposal: &mut Proposal, size: usize) -> Result<Self> {
+    pub fn new(source: &mut DrawSource<'_>, proposal: &mut FittedProposal, size: usize) -> Result<Self> {
         let dimension = proposal.base().dimension;
         let (mut points, mut ratios) = (vec![0.0; size * dimension], Vec::new());
         proposal.base().draw(&mut points, &mut source.stream);
@@ -30,7 +30,11 @@ impl Population {
     }
 
     /// Draws of the target, spaced out so that they are nearly independent.
-    pub fn at_target(source: &mut Source<'_>, proposal: &mut Proposal, size: usize) -> Result<Self> {
+    pub fn at_target(
+        source: &mut DrawSource<'_>,
+        proposal: &mut FittedProposal,
+        size: usize,
+    ) -> Result<Self> {
         let dimension = proposal.base().dimension;
         let spacing = if source.is_independent() { 1 } else { 20 };
         let rows = source.collect(size * spacing)?;
@@ -45,8 +49,8 @@ impl Population {
     /// for the proposal, so only the tempered ratio decides.
     pub fn step(
         &mut self,
-        source: &mut Source<'_>,
-        proposal: &mut Proposal,
+        source: &mut DrawSource<'_>,
+        proposal: &mut FittedProposal,
         temperature: f64,
         size: f64,
     ) -> Result<f64> {
@@ -77,7 +81,12 @@ impl Population {
     }
 
     /// Makes the rung's moves, and more while a particle lies where the tempered density is zero.
-    pub fn settle(&mut self, source: &mut Source<'_>, proposal: &mut Proposal, rung: Rung) -> Result<()> {
+    pub fn settle(
+        &mut self,
+        source: &mut DrawSource<'_>,
+        proposal: &mut FittedProposal,
+        rung: Rung,
+    ) -> Result<()> {
         const MOST_EXTRA_MOVES: usize = 1000;
         for done in 0..rung.moves + MOST_EXTRA_MOVES {
             if done >= rung.moves && (rung.temperature == 0.0 || !self.ratios.contains(&f64::NEG_INFINITY)) {

@@ -2,8 +2,8 @@
 
 use super::population::Population;
 use crate::error::{Error, Result};
-use crate::evidence::proposal::Proposal;
-use crate::evidence::source::Source;
+use crate::evidence::proposal::FittedProposal;
+use crate::evidence::source::DrawSource;
 use crate::numerics::roots::bisect;
 
 const TRIAL_PARTICLES: usize = 200;
@@ -23,7 +23,11 @@ pub struct Rung {
 }
 
 /// The rungs above temperature 0, of which the last is at 1.
-pub fn adapt(source: &mut Source<'_>, proposal: &mut Proposal, max_moves: usize) -> Result<Vec<Rung>> {
+pub fn adapt(
+    source: &mut DrawSource<'_>,
+    proposal: &mut FittedProposal,
+    max_moves: usize,
+) -> Result<Vec<Rung>> {
     let mut population = Population::new(source, proposal, TRIAL_PARTICLES)?;
     let (mut rungs, mut temperature, mut step) = (Vec::new(), 0.0, 1.0_f64);
     while temperature < 1.0 {

@@ -6,9 +6,9 @@ use super::{RUNS, Tempering};
 use crate::error::{Error, Result};
 use crate::evidence::average::Trace;
 use crate::evidence::doubt;
-use crate::evidence::proposal::{Proposal, Tails};
+use crate::evidence::proposal::{FittedProposal, Tails};
 use crate::evidence::refine::{Effort, Refinable, refine};
-use crate::evidence::source::Source;
+use crate::evidence::source::DrawSource;
 use crate::evidence::weights::log_mean;
 use crate::numerics::MAX_STORED_VALUES;
 use crate::numerics::moments::{mean, variance};
@@ -18,7 +18,7 @@ use crate::output::{Estimate, Status};
 ///
 /// The effort's draws are particles, shared among independent runs. Each run's product of mean
 /// weights is unbiased for the constant, and the estimate is their mean.
-pub fn smc(source: &mut Source<'_>, settings: Tempering, effort: Effort) -> Result<Estimate> {
+pub fn smc(source: &mut DrawSource<'_>, settings: Tempering, effort: Effort) -> Result<Estimate> {
     refine(source, settings.proposal, effort, |_| Runs { settings, rungs: Vec::new(), particles: 0 })
 }
 
@@ -33,7 +33,12 @@ impl Refinable for Runs {
     const TAILS: Tails = Tails::Heavy;
 
     /// Starts again with larger populations, which mix better than more small ones.
-    fn add(&mut self, source: &mut Source<'_>, proposal: &mut Proposal, draws: usize) -> Result<Estimate> {
+    fn add(
+        &mut self,
+        source: &mut DrawSource<'_>,
+        proposal: &mut FittedProposal,
+        draws: usize,
+    ) -> Result<Estimate> {
         if self.rungs.is_empty() {
             self.rungs = adapt(source, proposal, self.settings.max_moves)?;
         }
@@ -65,7 +70,7 @@ impl Refinable for Runs {
 
 /// Doubts runs that end somewhere other than the target's own draws, as they do when the moves
 /// lag behind the temperature. `ends` holds each run's mean log ratio at t = 1.
-fn arrival(source: &mut Source<'_>, proposal: &mut Proposal, ends: &[f64]) -> Result<Status> {
+fn arrival(source: &mut DrawSource<'_>, proposal: &mut FittedProposal, ends: &[f64]) -> Result<Status> {
     let mut ratios = Trace::new(source.chains(), source.is_independent());
     source.visit(1000, |chain, points, density| {
         proposal.ratios_at(density, points, &mut ratios.chains[chain])

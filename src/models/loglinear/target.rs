@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
-use super::constants::{self, Integrated, trigamma};
+use super::constants::{self, Integrated};
 use super::directed::{DirichletProduct, Family, families};
 use super::kernels::{ExactDraws, gibbs_kernel};
 use super::variables::{Reported, Reporter, logit_names};
@@ -11,6 +11,7 @@ use super::{Design, Distribution, Model, Prior, Table, Tilt, Variables};
 use crate::error::Result;
 use crate::models::{EvidenceTerms, Target, Truth};
 use crate::numerics::logspace::{log_add_exp, log_sum_exp};
+use crate::numerics::special::trigamma;
 use crate::numerics::special::{digamma, ln_beta};
 use crate::numerics::{Density, StreamKey};
 use crate::output::{Estimate, Output};

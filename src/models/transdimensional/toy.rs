@@ -13,7 +13,7 @@ use crate::models::{Target, Truth};
 use crate::numerics::Stream;
 use crate::numerics::quadrature::integrate;
 use crate::output::{Estimate, Output, Series};
-use crate::samplers::reversible_jump::{At, Jumps, Move, Proposal, ReversibleJump};
+use crate::samplers::reversible_jump::{At, GreenRatio, Jumps, Move, ReversibleJump};
 
 const ATOM: f64 = 0.5;
 const UP: usize = 0;
@@ -113,14 +113,14 @@ impl Jumps for Chain<'_> {
         f64::from((kind == UP) == x.is_none())
     }
 
-    fn propose(&mut self, _: usize, stream: &mut Stream) -> Result<Option<Proposal>> {
-        let none = Proposal::default();
+    fn propose(&mut self, _: usize, stream: &mut Stream) -> Result<Option<GreenRatio>> {
+        let none = GreenRatio::default();
         Ok(Some(if let Some(x) = self.x {
             self.proposed = None;
-            Proposal { target_ratio: -self.toy.log_odds(x), backward: log_arcsine(x), ..none }
+            GreenRatio { target_ratio: -self.toy.log_odds(x), backward: log_arcsine(x), ..none }
         } else {
             let x = *self.proposed.insert(arcsine_quantile(stream.uniform()));
-            Proposal { target_ratio: self.toy.log_odds(x), forward: log_arcsine(x), ..none }
+            GreenRatio { target_ratio: self.toy.log_odds(x), forward: log_arcsine(x), ..none }
         }))
     }
 

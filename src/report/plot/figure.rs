@@ -10,7 +10,7 @@ pub type Point = (f64, f64);
 pub type Span = (f64, f64, f64);
 
 #[derive(Debug, Clone)]
-pub enum Shape {
+pub enum Glyph {
     /// Broken wherever a point is not finite.
     Line(Vec<Point>),
     Points(Vec<Point>),
@@ -28,7 +28,7 @@ pub enum Shape {
     },
 }
 
-impl Shape {
+impl Glyph {
     /// The points that the axes must reach.
     pub fn extent(&self) -> Vec<Point> {
         match self {
@@ -62,7 +62,7 @@ pub struct Style {
 
 #[derive(Debug, Clone)]
 pub struct Mark {
-    pub shape: Shape,
+    pub shape: Glyph,
     pub style: Style,
     /// Its entry in the legend.
     pub key: Option<usize>,

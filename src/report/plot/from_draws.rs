@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::figure::{Figure, Mark, Panel, Point, Shape, Style};
+use super::figure::{Figure, Glyph, Mark, Panel, Point, Style};
 use super::shapes::{bulk, histogram, kernel_density, staircase};
 use crate::diagnostics::{autocorrelation, average_ranks};
 use crate::error::Result;
@@ -92,22 +92,22 @@ pub fn add(
                 let sample = || sorted(&values(curve, variable));
                 let shapes = match layer.kind {
                     PlotKind::Trace => {
-                        chains.iter().map(|rows| Shape::Line(trace(frame, rows, variable))).collect()
+                        chains.iter().map(|rows| Glyph::Line(trace(frame, rows, variable))).collect()
                     }
                     PlotKind::Acf => {
-                        vec![Shape::Line(mean_autocorrelation(&chains, variable, layer.max_lag))]
+                        vec![Glyph::Line(mean_autocorrelation(&chains, variable, layer.max_lag))]
                     }
                     PlotKind::Rank => {
                         let ranks: Vec<f64> =
                             values(curve, variable).iter().map(|value| ranks[&value.to_bits()]).collect();
-                        vec![Shape::Line(rank_outline(&ranks))]
+                        vec![Glyph::Line(rank_outline(&ranks))]
                     }
                     PlotKind::Density if all.first() != all.last() => {
-                        vec![Shape::Line(kernel_density(&sample(), range))]
+                        vec![Glyph::Line(kernel_density(&sample(), range))]
                     }
                     _ => {
                         let (tops, width) = histogram(&sample(), range);
-                        vec![Shape::Bars { tops, width }]
+                        vec![Glyph::Bars { tops, width }]
                     }
                 };
                 style.faint = matches!(layer.kind, PlotKind::Trace | PlotKind::Histogram);
@@ -147,7 +147,7 @@ fn add_truths(
             }
             let key = figure.legend_entry("true density".to_owned());
             let style = Style { colour: None, dashed: true, faint: false };
-            figure.panels[panel].marks.push(Mark { shape: Shape::Line(truth.curve.clone()), style, key });
+            figure.panels[panel].marks.push(Mark { shape: Glyph::Line(truth.curve.clone()), style, key });
         }
     }
 }
@@ -186,10 +186,10 @@ pub fn add_pairs(figure: &mut Figure<'_>, layer: &LayerSpec, frame: &Frame) -> R
             let shape = if row == column {
                 let sample = sorted(&values(curve, x));
                 let (tops, width) = histogram(&sample, bulk(&sample));
-                Shape::Bars { tops, width }
+                Glyph::Bars { tops, width }
             } else {
                 let thinned = curve.iter().step_by(curve.len().div_ceil(per_curve));
-                Shape::Points(
+                Glyph::Points(
                     thinned.filter_map(|draw| draw.get(x).number().zip(draw.get(y).number())).collect(),
                 )
             };

@@ -1,6 +1,6 @@
 //! The kinds of plot that draw each chosen row.
 
-use super::figure::{Figure, Mark, Point, Shape, Span};
+use super::figure::{Figure, Glyph, Mark, Point, Span};
 use super::shapes::{least_gap, staircase};
 use crate::error::Result;
 use crate::experiment::{Heading, LayerSpec, PlotKind, Written};
@@ -180,7 +180,7 @@ impl<'a> Mapping<'a> {
         rows: &[&Row],
         gap: f64,
         (slot, slots): (usize, usize),
-    ) -> Result<Vec<Shape>> {
+    ) -> Result<Vec<Glyph>> {
         let (layer, frame) = (self.layer, self.frame);
         let share = match layer.kind {
             PlotKind::Bar => BAR_SHARE,
@@ -195,17 +195,17 @@ impl<'a> Mapping<'a> {
         let is_marked = points.len() <= MAX_MARKED_POINTS && !(layer.dashed && spans.is_empty());
         Ok(match layer.kind {
             PlotKind::Line if is_marked => {
-                vec![Shape::Line(points.clone()), Shape::Intervals(spans), Shape::Points(points)]
+                vec![Glyph::Line(points.clone()), Glyph::Intervals(spans), Glyph::Points(points)]
             }
-            PlotKind::Line => vec![Shape::Band(spans), Shape::Line(points)],
+            PlotKind::Line => vec![Glyph::Band(spans), Glyph::Line(points)],
             PlotKind::Step => vec![
-                Shape::Band(staircase(&spans, |a, b| (b.0, a.1, a.2))),
-                Shape::Line(staircase(&points, |a, b| (b.0, a.1))),
+                Glyph::Band(staircase(&spans, |a, b| (b.0, a.1, a.2))),
+                Glyph::Line(staircase(&points, |a, b| (b.0, a.1))),
             ],
             PlotKind::Bar => {
-                vec![Shape::Bars { tops: points, width: gap * share / slots as f64 }, Shape::Intervals(spans)]
+                vec![Glyph::Bars { tops: points, width: gap * share / slots as f64 }, Glyph::Intervals(spans)]
             }
-            PlotKind::Band => vec![Shape::Band(spans)],
+            PlotKind::Band => vec![Glyph::Band(spans)],
             PlotKind::Segment => {
                 let mut ends = frame.find_all(layer.end.as_ref().map_or(&[][..], |ends| ends))?;
                 if figure.transposed {
@@ -214,18 +214,18 @@ impl<'a> Mapping<'a> {
                 let end = |row: &Row| {
                     (Self::place(figure, 0, row.get(ends[0])), Self::place(figure, 1, row.get(ends[1])))
                 };
-                vec![Shape::Segments(placed().map(|(row, start)| [start, end(row)]).collect())]
+                vec![Glyph::Segments(placed().map(|(row, start)| [start, end(row)]).collect())]
             }
             PlotKind::Text => {
                 let column = frame.find_all(layer.text.as_slice())?;
                 let word = |row: &Row| category_name(&figure.spec.heading, row.get(column[0]));
-                vec![Shape::Words(placed().map(|(row, point)| (point, word(row))).collect())]
+                vec![Glyph::Words(placed().map(|(row, point)| (point, word(row))).collect())]
             }
             PlotKind::Heatmap => {
                 let fill = frame.find(&layer.fill)?;
                 let cells =
                     placed().filter_map(|(row, point)| Some((point, row.get(fill).number()?))).collect();
-                vec![Shape::Tiles {
+                vec![Glyph::Tiles {
                     cells,
                     size: (gap, least_gap(&points.iter().map(|point| point.1).collect::<Vec<_>>())),
                 }]
@@ -236,7 +236,7 @@ impl<'a> Mapping<'a> {
                 let across = placed().filter_map(|(row, (x, y))| {
                     error_of(row).map(|error| [(x - 2.0 * error, y), (x + 2.0 * error, y)])
                 });
-                vec![Shape::Segments(across.collect()), Shape::Intervals(spans), Shape::Points(points)]
+                vec![Glyph::Segments(across.collect()), Glyph::Intervals(spans), Glyph::Points(points)]
             }
         })
     }

@@ -4,7 +4,7 @@ use std::mem::discriminant;
 
 use super::axis::linear_ticks;
 use super::canvas::{Anchor, Canvas, Font, text_width};
-use super::figure::{Figure, Mark, Point, Shape};
+use super::figure::{Figure, Glyph, Mark, Point};
 use super::paint::{SWATCH_WIDTH, shade, swatch};
 
 const SIZE: f64 = 12.0;
@@ -28,7 +28,7 @@ impl Legend {
     /// Flows the entries into rows of at most `width`.
     pub fn arrange(figure: &Figure<'_>, width: f64) -> Self {
         let fills = marks(figure).flat_map(|mark| {
-            if let Shape::Tiles { cells, .. } = &mark.shape { cells.as_slice() } else { &[] }
+            if let Glyph::Tiles { cells, .. } = &mark.shape { cells.as_slice() } else { &[] }
         });
         let fills = fills.map(|(_, fill)| (*fill, *fill)).filter(|(fill, _)| fill.is_finite());
         let fill_range = fills.reduce(|(low, high), (fill, _)| (low.min(fill), high.max(fill)));

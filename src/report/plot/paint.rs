@@ -4,7 +4,7 @@ use plotters::style::{Color, RGBColor, WHITE};
 
 use super::axis::Scale;
 use super::canvas::{Anchor, Canvas, Font, INK, text_width};
-use super::figure::{Mark, Point, Shape, Style};
+use super::figure::{Glyph, Mark, Point, Style};
 use super::geometry::{Rectangle, simplify};
 
 /// Okabe and Ito's colours, safe for colour-blind readers, without the yellow that white hides.
@@ -59,11 +59,11 @@ impl Viewport<'_> {
         let is_finite =
             |&&(x, low, high): &&(f64, f64, f64)| self.scales[0].can_show(x) && !(low + high).is_nan();
         match &mark.shape {
-            Shape::Line(points) => {
+            Glyph::Line(points) => {
                 let line: Vec<Point> = points.iter().map(|&point| self.place_exactly(point)).collect();
                 self.area.clip(&line).iter().for_each(|piece| stroke(canvas, &simplify(piece), style));
             }
-            Shape::Points(points) => {
+            Glyph::Points(points) => {
                 let style = Style { faint: style.faint || points.len() > CROWD, ..style };
                 let places = points
                     .iter()
@@ -73,7 +73,7 @@ impl Viewport<'_> {
                     .filter(|&place| self.area.contains(place))
                     .for_each(|place| marker(canvas, place, style));
             }
-            Shape::Intervals(spans) => {
+            Glyph::Intervals(spans) => {
                 let colour =
                     if is_on_bars { INK } else { colour }.mix(if spans.len() > CROWD { 0.35 } else { 1.0 });
                 for &(x, low, high) in
@@ -86,7 +86,7 @@ impl Viewport<'_> {
                     pieces.iter().filter(is_visible).for_each(|piece| canvas.line(piece, colour, 1.25));
                 }
             }
-            Shape::Band(spans) if spans.len() > 1 => {
+            Glyph::Band(spans) if spans.len() > 1 => {
                 let edge = |side: fn(&(f64, f64, f64)) -> f64| {
                     simplify(
                         &spans
@@ -100,23 +100,23 @@ impl Viewport<'_> {
                     edge(|span| span.1).into_iter().chain(edge(|span| span.2).into_iter().rev()).collect();
                 canvas.polygon(&outline, colour.mix(0.2));
             }
-            Shape::Band(_) => {}
+            Glyph::Band(_) => {}
             // A histogram is one outline, which has no seams and is a fraction of the bytes.
-            Shape::Bars { tops, width } if style.faint => {
+            Glyph::Bars { tops, width } if style.faint => {
                 let edges = || tops.iter().flat_map(|&(x, y)| [(x - width / 2.0, y), (x + width / 2.0, y)]);
                 let feet = edges().next_back().into_iter().chain(edges().next()).map(|(x, _)| (x, 0.0));
                 let outline: Vec<Point> =
                     edges().chain(feet).map(|corner| self.place_within(corner)).collect();
                 canvas.polygon(&outline, colour.mix(0.5));
             }
-            Shape::Bars { tops, width } => {
+            Glyph::Bars { tops, width } => {
                 for &(x, y) in tops.iter().filter(|(x, y)| (x + y).is_finite() && *y != 0.0) {
                     let corners = [(x - width / 2.0, 0.0), (x + width / 2.0, y)]
                         .map(|corner| self.place_within(corner));
                     canvas.rectangle(corners[0], corners[1], colour.mix(0.85));
                 }
             }
-            Shape::Segments(segments) => {
+            Glyph::Segments(segments) => {
                 for segment in segments.iter().step_by(segments.len().div_ceil(MAX_POINTS).max(1)) {
                     self.area
                         .clip(&segment.map(|end| self.place_exactly(end)))
@@ -124,8 +124,8 @@ impl Viewport<'_> {
                         .for_each(|piece| stroke(canvas, piece, style));
                 }
             }
-            Shape::Words(words) => self.paint_words(canvas, words, colour),
-            Shape::Tiles { cells, size } => self.paint_tiles(canvas, cells, *size),
+            Glyph::Words(words) => self.paint_words(canvas, words, colour),
+            Glyph::Tiles { cells, size } => self.paint_tiles(canvas, cells, *size),
         }
     }
 
@@ -218,16 +218,16 @@ pub fn swatch(canvas: &mut Canvas<'_>, (x, y): Point, mark: &Mark) {
         canvas.rectangle((x + 2.0, y - 5.0), (x + SWATCH_WIDTH - 2.0, y + 5.0), colour.mix(opacity))
     };
     match &mark.shape {
-        Shape::Line(_) => stroke(canvas, &[(x, y), (x + SWATCH_WIDTH, y)], style),
-        Shape::Segments(segments) if !segments.is_empty() => {
+        Glyph::Line(_) => stroke(canvas, &[(x, y), (x + SWATCH_WIDTH, y)], style),
+        Glyph::Segments(segments) if !segments.is_empty() => {
             stroke(canvas, &[(x, y), (x + SWATCH_WIDTH, y)], style)
         }
-        Shape::Points(points) if mark.style.faint || points.len() > CROWD => {
+        Glyph::Points(points) if mark.style.faint || points.len() > CROWD => {
             canvas.disc((x + SWATCH_WIDTH / 2.0, y), 3.0, colour.into())
         }
-        Shape::Points(_) | Shape::Words(_) => marker(canvas, (x + SWATCH_WIDTH / 2.0, y), style),
-        Shape::Bars { .. } => block(canvas, if mark.style.faint { 0.5 } else { 0.85 }),
-        Shape::Band(spans) if spans.len() > 1 => block(canvas, 0.2),
+        Glyph::Points(_) | Glyph::Words(_) => marker(canvas, (x + SWATCH_WIDTH / 2.0, y), style),
+        Glyph::Bars { .. } => block(canvas, if mark.style.faint { 0.5 } else { 0.85 }),
+        Glyph::Band(spans) if spans.len() > 1 => block(canvas, 0.2),
         _ => {}
     }
 }

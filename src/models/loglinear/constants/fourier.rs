@@ -12,9 +12,9 @@ use nalgebra::Complex;
 
 use super::super::shape::{Shape, members};
 use super::super::{Design, Distribution, Model};
-use super::gamma::{gamma_ratio, trigamma};
 use crate::error::{Error, Result};
 use crate::numerics::special::{digamma, ln_gamma};
+use crate::numerics::special::{gamma_ratio, trigamma};
 use crate::numerics::{Density, checkpoint, newton};
 
 /// With more missing parameters than this, no lattice is small enough.

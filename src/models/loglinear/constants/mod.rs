@@ -2,7 +2,6 @@
 
 mod concentration;
 mod fourier;
-mod gamma;
 mod reweighting;
 mod screen;
 #[cfg(test)]
@@ -11,7 +10,6 @@ mod tests;
 use rayon::prelude::*;
 
 pub use concentration::concentration_path;
-pub use gamma::trigamma;
 pub use screen::{Rough, screen};
 
 use super::directed::{DirichletProduct, ln_multivariate_beta};
@@ -19,7 +17,7 @@ use super::kernels::best_kernel;
 use super::shape::members;
 use super::{Distribution, Tilt};
 use crate::error::{Error, Result};
-use crate::evidence::{Chains, Effort, Shape, Source, default_estimate, importance};
+use crate::evidence::{Chains, DrawSource, Effort, ProposalForm, default_estimate, importance};
 use crate::numerics::StreamKey;
 use crate::output::Estimate;
 
@@ -91,8 +89,8 @@ pub fn simulate_piece(
     let (mut density, kernel) = (piece.density(&design), || best_kernel(&design, piece));
     let estimate = match estimator {
         Estimator::Importance => {
-            let mut source = Source::new(&mut *density, kernel, Chains::default(), key)?;
-            importance(&mut source, Shape::Auto, Effort::until(tolerance))
+            let mut source = DrawSource::new(&mut *density, kernel, Chains::default(), key)?;
+            importance(&mut source, ProposalForm::Auto, Effort::until(tolerance))
         }
         Estimator::Bridge => default_estimate(&mut *density, kernel, tolerance, key),
         Estimator::ConcentrationPath => concentration_path(&design, piece, tolerance, key),

@@ -2,11 +2,11 @@
 
 use super::super::shape::members;
 use super::super::{Design, Distribution, Tilt};
-use super::gamma::stirling_error;
 use super::{exact_piece, reweighting};
 use crate::error::Result;
 use crate::evidence::laplace_at;
 use crate::numerics::newton::maximise;
+use crate::numerics::special::stirling_error;
 
 /// An approximate log constant.
 #[derive(Debug, Clone, Copy)]

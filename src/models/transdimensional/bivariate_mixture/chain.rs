@@ -9,7 +9,7 @@ use crate::models::transdimensional::chains::Walker;
 use crate::models::transdimensional::partitions::{Clustering, Conjugate, Regrouping, Summary};
 use crate::numerics::Stream;
 use crate::samplers::accept;
-use crate::samplers::reversible_jump::{At, Jumps, Move, Proposal, ReversibleJump};
+use crate::samplers::reversible_jump::{At, GreenRatio, Jumps, Move, ReversibleJump};
 
 const BIRTH: usize = 0;
 const DEATH: usize = 1;
@@ -146,13 +146,13 @@ impl Jumps for Chain<'_> {
         }
     }
 
-    fn propose(&mut self, kind: usize, stream: &mut Stream) -> Result<Option<Proposal>> {
+    fn propose(&mut self, kind: usize, stream: &mut Stream) -> Result<Option<GreenRatio>> {
         let (count, occupied, prior) =
             (self.count, self.state.clusters.len(), self.model.partition_prior(self.count));
         let (latent, state) = (&self.latent, &self.state);
         let (proposed, proposal) = match kind {
-            BIRTH => ((count + 1, occupied), Some(Proposal::default())),
-            DEATH => ((count - 1, occupied), Some(Proposal::default())),
+            BIRTH => ((count + 1, occupied), Some(GreenRatio::default())),
+            DEATH => ((count - 1, occupied), Some(GreenRatio::default())),
             SPLIT => {
                 ((count + 1, occupied + 1), self.regrouping.propose_split(latent, &prior, state, stream))
             }

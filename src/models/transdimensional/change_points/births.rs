@@ -4,7 +4,7 @@ use super::ChangePoints;
 use crate::models::transdimensional::GammaPrior;
 use crate::numerics::Stream;
 use crate::numerics::logspace::log_add_exp;
-use crate::samplers::reversible_jump::Proposal;
+use crate::samplers::reversible_jump::GreenRatio;
 
 const UNIT_EXPONENTIAL: GammaPrior = GammaPrior { shape: 1.0, rate: 1.0 };
 
@@ -104,14 +104,14 @@ impl Birth {
         whole: &Segment,
         parts: &[Segment; 2],
         segments: usize,
-    ) -> Proposal {
+    ) -> GreenRatio {
         let rate = |segment: &Segment| {
             self.fresh(model, segment).map_or(0.0, |rate| rate.log_density_of_log(segment.log_rate))
         };
         let reach = if self == Self::Exponential { segments as f64 * whole.length() } else { model.span() };
         // The map is linear in the gap log((1 - u) / u), whose slope in u is 1 / (u (1 - u)).
         let gap = parts[1].log_rate - parts[0].log_rate;
-        Proposal {
+        GreenRatio {
             target_ratio: 0.0,
             forward: rate(&parts[0]) + rate(&parts[1]) - reach.ln(),
             backward: rate(whole) - (segments as f64).ln(),

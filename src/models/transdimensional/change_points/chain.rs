@@ -12,7 +12,7 @@ use crate::models::transdimensional::curves::{Curves, rug};
 use crate::numerics::Stream;
 use crate::numerics::moments::linspace;
 use crate::output::{Output, Series};
-use crate::samplers::reversible_jump::{At, Jumps, Move, Proposal, ReversibleJump};
+use crate::samplers::reversible_jump::{At, GreenRatio, Jumps, Move, ReversibleJump};
 
 const BIRTH: usize = 0;
 const DEATH: usize = 1;
@@ -99,7 +99,7 @@ impl<'a> Chain<'a> {
     }
 
     /// Notes the proposal, and completes its ratio. Rounding may have left a segment with no length.
-    fn replace(&mut self, replaced: Range<usize>, with: &[Segment], rest: Proposal) -> Option<Proposal> {
+    fn replace(&mut self, replaced: Range<usize>, with: &[Segment], rest: GreenRatio) -> Option<GreenRatio> {
         let added = with.len() as f64 - replaced.len() as f64;
         let target_ratio = self.log_target(with) - self.log_target(&self.segments[replaced.clone()]);
         self.replaced = replaced;
@@ -108,7 +108,7 @@ impl<'a> Chain<'a> {
         with.iter().all(|segment| segment.length() > 0.0).then_some(proposal)
     }
 
-    fn propose_birth(&mut self, stream: &mut Stream) -> Option<Proposal> {
+    fn propose_birth(&mut self, stream: &mut Stream) -> Option<GreenRatio> {
         let time = self.birth.draw_time(self.model, &self.segments, stream);
         let place = self.holding(time);
         let whole = self.segments[place];
@@ -117,7 +117,7 @@ impl<'a> Chain<'a> {
         self.replace(place..place + 1, &parts, rest)
     }
 
-    fn propose_death(&mut self, stream: &mut Stream) -> Option<Proposal> {
+    fn propose_death(&mut self, stream: &mut Stream) -> Option<GreenRatio> {
         let changes = self.segments.len() - 1;
         let place = stream.index(changes);
         let parts = [self.segments[place], self.segments[place + 1]];
@@ -127,7 +127,7 @@ impl<'a> Chain<'a> {
     }
 
     /// A symmetric step, of any size from the gap between events to that between the neighbours.
-    fn propose_shift(&mut self, stream: &mut Stream) -> Option<Proposal> {
+    fn propose_shift(&mut self, stream: &mut Stream) -> Option<GreenRatio> {
         let place = stream.index(self.segments.len() - 1);
         let (left, right) = (self.segments[place], self.segments[place + 1]);
         let reach = (right.end - left.start) * (1.0 + left.count + right.count).powf(-stream.uniform());
@@ -139,16 +139,16 @@ impl<'a> Chain<'a> {
             self.model.segment(left.start, time, left.log_rate),
             self.model.segment(time, right.end, right.log_rate),
         ];
-        self.replace(place..place + 2, &parts, Proposal::default())
+        self.replace(place..place + 2, &parts, GreenRatio::default())
     }
 
     /// A draw from the full conditional, for which the ratio is 1.
-    fn propose_rate(&mut self, stream: &mut Stream) -> Proposal {
+    fn propose_rate(&mut self, stream: &mut Stream) -> GreenRatio {
         let place = stream.index(self.segments.len());
         let log_rate = self.model.conditional(&self.segments[place]).draw_log(stream);
         self.replaced = place..place + 1;
         [Segment { log_rate, ..self.segments[place] }][..].clone_into(&mut self.replacement);
-        Proposal::default()
+        GreenRatio::default()
     }
 }
 
@@ -168,7 +168,7 @@ impl Jumps for Chain<'_> {
         })
     }
 
-    fn propose(&mut self, kind: usize, stream: &mut Stream) -> Result<Option<Proposal>> {
+    fn propose(&mut self, kind: usize, stream: &mut Stream) -> Result<Option<GreenRatio>> {
         Ok(match kind {
             BIRTH => self.propose_birth(stream),
             DEATH => self.propose_death(stream),

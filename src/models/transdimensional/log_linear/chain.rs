@@ -9,7 +9,7 @@ use crate::models::loglinear::select::Code;
 use crate::models::transdimensional::chains::Walker;
 use crate::numerics::Stream;
 use crate::samplers::State;
-use crate::samplers::reversible_jump::{At, Jumps, Move, Proposal, ReversibleJump};
+use crate::samplers::reversible_jump::{At, GreenRatio, Jumps, Move, ReversibleJump};
 
 const ADD: usize = 0;
 const REMOVE: usize = 1;
@@ -63,7 +63,7 @@ impl Jumps for Chain<'_> {
         position.fit.neighbours[first_step(kind)].len() as f64
     }
 
-    fn propose(&mut self, kind: usize, stream: &mut Stream) -> Result<Option<Proposal>> {
+    fn propose(&mut self, kind: usize, stream: &mut Stream) -> Result<Option<GreenRatio>> {
         let from = &self.current.fit;
         let mut fit = self.fits.neighbour(from, first_step(kind), stream)?;
         if kind == SWAP {

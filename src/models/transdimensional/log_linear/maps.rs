@@ -9,7 +9,7 @@ use crate::numerics::moments::{mean, variance};
 use crate::numerics::special::ln_normal;
 use crate::numerics::{Stream, checkpoint};
 use crate::samplers::State;
-use crate::samplers::reversible_jump::Proposal;
+use crate::samplers::reversible_jump::GreenRatio;
 
 const PILOT_WARMUP: usize = 50;
 const PILOT_DRAWS: usize = 500;
@@ -58,10 +58,10 @@ impl Map {
         from: &Fit,
         to: &Fit,
         stream: &mut Stream,
-    ) -> (Vec<f64>, Proposal) {
+    ) -> (Vec<f64>, GreenRatio) {
         let mut coordinates = self.coordinates(from, parameters);
         let mut proposal =
-            Proposal { jacobian: self.log_stretch(from) - self.log_stretch(to), ..Proposal::default() };
+            GreenRatio { jacobian: self.log_stretch(from) - self.log_stretch(to), ..GreenRatio::default() };
         for cell in cells_only_in(from, to) {
             let (mean, variance) = self.proposals[cell];
             proposal.backward += ln_normal(coordinates[cell], mean, variance);

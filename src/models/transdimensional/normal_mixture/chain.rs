@@ -9,7 +9,7 @@ use crate::models::transdimensional::chains::Walker;
 use crate::models::transdimensional::partitions::{Clustering, PartitionPrior, Regrouping};
 use crate::numerics::Stream;
 use crate::samplers::accept;
-use crate::samplers::reversible_jump::{At, Jumps, Move, Proposal, ReversibleJump};
+use crate::samplers::reversible_jump::{At, GreenRatio, Jumps, Move, ReversibleJump};
 
 const SPLIT: usize = 0;
 const MOST_CLUSTERS_AT_START: usize = 10;
@@ -96,7 +96,7 @@ impl Jumps for Chain<'_> {
         f64::from(kind == SPLIT || clusters > 1)
     }
 
-    fn propose(&mut self, kind: usize, stream: &mut Stream) -> Result<Option<Proposal>> {
+    fn propose(&mut self, kind: usize, stream: &mut Stream) -> Result<Option<GreenRatio>> {
         let (data, prior, clusters) = (&self.model.observations, &self.prior, self.state.clusters.len());
         if kind == SPLIT {
             self.proposed_clusters = clusters + 1;

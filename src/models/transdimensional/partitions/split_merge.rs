@@ -6,7 +6,7 @@
 
 use super::{Clustering, Conjugate, PartitionPrior, Summary};
 use crate::numerics::Stream;
-use crate::samplers::reversible_jump::Proposal;
+use crate::samplers::reversible_jump::GreenRatio;
 
 /// A pending split or merge.
 #[derive(Debug, Default)]
@@ -28,7 +28,7 @@ impl<S: Summary> Regrouping<S> {
         prior: &PartitionPrior,
         state: &Clustering<S>,
         stream: &mut Stream,
-    ) -> Option<Proposal> {
+    ) -> Option<GreenRatio> {
         let count = state.clusters.len();
         self.labels = [stream.index(count), count];
         if state.clusters[self.labels[0]].count() < 2 {
@@ -47,7 +47,7 @@ impl<S: Summary> Regrouping<S> {
         prior: &PartitionPrior,
         state: &Clustering<S>,
         stream: &mut Stream,
-    ) -> Proposal {
+    ) -> GreenRatio {
         let count = state.clusters.len();
         let first = stream.index(count);
         self.labels = [first, (first + 1 + stream.index(count - 1)) % count];
@@ -116,11 +116,11 @@ impl<S: Summary> Regrouping<S> {
         prior: &PartitionPrior,
         before: usize,
         allocation: f64,
-    ) -> Proposal {
+    ) -> GreenRatio {
         let weight = |cluster: &S| model.log_marginal(cluster) + prior.log_cohesion(cluster.count());
         let [first, second] = &self.parts;
         let (before, size) = (before as f64, self.members.len() as f64);
-        Proposal {
+        GreenRatio {
             target_ratio: weight(first) + weight(second) - weight(&first.merged(second)),
             forward: allocation - (before * size * (size - 1.0)).ln(),
             backward: -((before + 1.0) * before * first.count() as f64 * second.count() as f64).ln(),

@@ -10,7 +10,7 @@ use crate::models::transdimensional::curves::{Curves, rug};
 use crate::numerics::Stream;
 use crate::numerics::special::ln_normal;
 use crate::output::{Estimate, Output};
-use crate::samplers::reversible_jump::{At, Jumps, Move, Proposal, ReversibleJump};
+use crate::samplers::reversible_jump::{At, GreenRatio, Jumps, Move, ReversibleJump};
 
 const ADD_SKEW: usize = 0;
 const DROP_SKEW: usize = 1;
@@ -124,10 +124,10 @@ impl Jumps for Chain<'_> {
         f64::from(kind == LOCATION || (kind == ADD_SKEW) == point.log_skew.is_none())
     }
 
-    fn propose(&mut self, kind: usize, stream: &mut Stream) -> Result<Option<Proposal>> {
+    fn propose(&mut self, kind: usize, stream: &mut Stream) -> Result<Option<GreenRatio>> {
         let (sd, skew, (low, high)) =
             (self.skew_sd(), self.point.log_skew.unwrap_or(0.0), self.model.prior.range);
-        let mut proposal = Proposal::default();
+        let mut proposal = GreenRatio::default();
         self.proposed = match kind {
             ADD_SKEW => {
                 let skew = sd * stream.normal();
@@ -150,7 +150,7 @@ impl Jumps for Chain<'_> {
         if !(low..high).contains(&self.proposed.mode) {
             return Ok(None);
         }
-        Ok(Some(Proposal {
+        Ok(Some(GreenRatio {
             target_ratio: self.log_target(&self.proposed) - self.log_target(&self.point),
             ..proposal
         }))

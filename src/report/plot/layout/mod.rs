@@ -6,7 +6,7 @@ pub use render::render;
 
 use super::axis::Scale;
 use super::canvas::text_width;
-use super::figure::{Figure, Point, Shape};
+use super::figure::{Figure, Glyph, Point};
 use super::geometry::Rectangle;
 use crate::experiment::AxisSpec;
 
@@ -96,7 +96,7 @@ impl<'a> Layout<'a> {
             .panels
             .iter()
             .flat_map(|panel| &panel.marks)
-            .any(|mark| matches!(mark.shape, Shape::Tiles { .. }));
+            .any(|mark| matches!(mark.shape, Glyph::Tiles { .. }));
         Scale::fit(&self.figure.axes[axis], self.specs[axis], values, tick_count, is_tight)
     }
 

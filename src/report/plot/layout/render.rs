@@ -3,7 +3,7 @@
 use plotters::style::RGBColor;
 
 use super::super::canvas::{Anchor, Canvas, Font, svg, text_width};
-use super::super::figure::{Figure, Mark, Panel, Shape};
+use super::super::figure::{Figure, Glyph, Mark, Panel};
 use super::super::geometry::Rectangle;
 use super::super::legend::Legend;
 use super::super::paint::Viewport;
@@ -80,9 +80,9 @@ impl Layout<'_> {
         if !panel.marks.iter().any(is_drawn) {
             canvas.text("no values to show", centre, label_font);
         }
-        let is_on_bars = panel.marks.iter().any(|mark| matches!(mark.shape, Shape::Bars { .. }));
+        let is_on_bars = panel.marks.iter().any(|mark| matches!(mark.shape, Glyph::Bars { .. }));
         let (words, others): (Vec<&Mark>, Vec<&Mark>) =
-            panel.marks.iter().partition(|mark| matches!(mark.shape, Shape::Words(_)));
+            panel.marks.iter().partition(|mark| matches!(mark.shape, Glyph::Words(_)));
         others.into_iter().chain(words).for_each(|mark| view.paint(canvas, mark, is_on_bars));
     }
 

@@ -1,0 +1,8 @@
+//! Densities made to test samplers and estimators, each with a known constant.
+
+pub mod banana;
+pub mod elliptical;
+pub mod funnel;
+pub mod independent;
+pub mod ring;
+pub mod separated;

@@ -27,6 +27,9 @@ pub enum Error {
     /// A computation or a write failed. A command exits with status 1.
     #[error("{0}")]
     Failed(String),
+    /// The caller's [`Monitor`](crate::Monitor) cancelled the work.
+    #[error("cancelled")]
+    Cancelled,
 }
 
 impl Error {

@@ -1,5 +1,6 @@
 //! A parallel benchmark and reproducibility harness for Bayesian computation.
 
+mod analysis;
 mod catalog;
 mod cli;
 mod data;
@@ -26,6 +27,6 @@ pub use error::{Error, Result};
 pub use experiment::MethodChoice;
 pub use models::{EvidenceTerms, Target, Truth};
 pub use named::Named;
-pub use numerics::{Conditionals, Density, DensityError, Draws, Stream, StreamKey};
+pub use numerics::{Conditionals, Density, DensityError, Draws, Monitor, Progress, Stream, StreamKey};
 pub use output::{Estimate, Output, Series, Status};
 pub use samplers::{Kernel, State, Step, accept};

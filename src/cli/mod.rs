@@ -8,6 +8,7 @@ mod list;
 mod merge;
 mod outcome;
 mod print;
+mod progress;
 mod regress;
 mod run;
 mod select;
@@ -19,7 +20,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::catalog::Catalog;
 use crate::error::{Error, Result};
-use crate::numerics::{DEFAULT_SEED, StreamKey};
+use crate::numerics::{DEFAULT_SEED, Monitor, StreamKey};
 
 /// Benchmarks Bayesian samplers and estimators of evidence, reproducibly and in parallel.
 #[derive(Debug, Parser)]
@@ -66,6 +67,8 @@ struct Context {
     catalog: Catalog,
     threads: usize,
     seed: Option<u64>,
+    /// Shows progress on standard error.
+    monitor: Monitor,
 }
 
 impl Context {
@@ -99,7 +102,7 @@ fn dispatch(cli: Cli, catalog: Catalog) -> Result<Outcome> {
     let threads = cli.jobs.map_or_else(cores, usize::from);
     // A program that embeds this may have made the global pool already; its choice then stands.
     let _ = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
-    let context = Context { catalog, threads, seed: cli.seed };
+    let context = Context { catalog, threads, seed: cli.seed, monitor: progress::monitor() };
     crate::run::handle_interrupts();
     match cli.command {
         Command::Reproduce(args) => run::reproduce(args, &context),

@@ -1,6 +1,8 @@
-//! A job's clock: its time limit, and the CPU time of the programs that it starts.
+//! A job's clock: its time limit, its cancellation, and the CPU time of the programs that it starts.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use super::density_error::check_fatal;
@@ -9,6 +11,7 @@ use crate::error::{Error, Result};
 thread_local! {
     // A job owns its thread, so this spares every inner loop one more argument.
     static DEADLINE: Cell<Option<Instant>> = const { Cell::new(None) };
+    static CANCELLED: OnceCell<Arc<AtomicBool>> = const { OnceCell::new() };
     static CHARGED_SECONDS: Cell<f64> = const { Cell::new(0.0) };
 }
 
@@ -17,8 +20,17 @@ pub fn set_deadline(deadline: Option<Instant>) {
     DEADLINE.set(deadline);
 }
 
-/// Fails once the job is out of time, or its density has failed. Long loops call it every few hundred rounds.
+/// Ties a new thread, for its whole life, to a monitor's flag.
+pub(super) fn set_cancellation(flag: Arc<AtomicBool>) {
+    CANCELLED.with(|cell| drop(cell.set(flag)));
+}
+
+/// Fails once the job is cancelled or out of time, or its density has failed. Long loops call it
+/// every few hundred rounds.
 pub fn checkpoint() -> Result<()> {
+    if CANCELLED.with(|cell| cell.get().is_some_and(|flag| flag.load(Ordering::Relaxed))) {
+        return Err(Error::Cancelled);
+    }
     match DEADLINE.get() {
         Some(deadline) if Instant::now() >= deadline => Err(Error::failed("the time limit was reached")),
         _ => check_fatal(),

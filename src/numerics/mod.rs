@@ -6,6 +6,7 @@ mod density_error;
 mod draws;
 pub mod logspace;
 pub mod moments;
+mod monitor;
 pub mod newton;
 pub mod quadrature;
 pub mod roots;
@@ -18,5 +19,6 @@ pub use deadline::{charge_cpu_seconds, checkpoint, set_deadline, take_charged_cp
 pub use density::{Conditionals, Density};
 pub use density_error::{DensityError, watch_density};
 pub use draws::{Draws, MAX_STORED_VALUES};
+pub use monitor::{Monitor, Progress};
 pub use stream::{DEFAULT_SEED, Stream, StreamKey};
 pub use support::Support;

@@ -14,7 +14,7 @@ use crate::samplers::Kernel;
 #[derive(Debug, Clone, Copy)]
 pub struct Bridge {
     pub proposal: ProposalForm,
-    /// FittedProposal draws for each draw of the target, which costs several times as much.
+    /// Proposal draws for each draw of the target, which costs several times as much.
     pub proposal_ratio: usize,
     pub max_iterations: usize,
 }

@@ -2,10 +2,8 @@
 
 use crate::error::{Error, Result};
 use crate::models::Target;
-use crate::models::conjugate::one_parameter::OneParameter;
+use crate::models::capabilities::needed;
 use crate::models::distributions::{Distribution, Marginal};
-use crate::models::synthetic::independent::Independent;
-use crate::models::tractable::TractableTarget;
 use crate::numerics::{Stream, Support};
 use crate::samplers::Kernel;
 use crate::samplers::direct::Exact;
@@ -13,11 +11,8 @@ use crate::samplers::proposal::Proposal;
 
 /// The distribution of a target's one parameter, or of each of its independent copies.
 pub fn distribution_of(target: &dyn Target) -> Result<Box<dyn Marginal + '_>> {
-    const NEEDED: &str = "a named distribution or a posterior of one parameter";
-    match target.downcast::<TractableTarget<Independent>>(NEEDED) {
-        Ok(copies) => Ok(Box::new(copies.model.distribution)),
-        Err(_) => Ok(target.downcast::<TractableTarget<OneParameter>>(NEEDED)?.model.posterior()),
-    }
+    Ok(needed(target.capabilities().scalar, "a named distribution or a posterior of one parameter")?
+        .distribution())
 }
 
 /// Draws each coordinate as the quantile of a uniform variate.

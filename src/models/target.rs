@@ -2,10 +2,16 @@
 
 use std::any::Any;
 
+use super::bayes_factors::Problem;
+use super::capabilities::{
+    Generative, Hypotheses, ImportedDraws, Jumping, Partitioned, Predictive, RandomMeasure, Scalar,
+};
+use super::loglinear::LogLinear;
 use crate::error::{Error, Result};
 use crate::numerics::{Conditionals, Density};
-use crate::output::Output;
+use crate::output::{Estimate, Output};
 use crate::samplers::Kernel;
+use crate::samplers::jump::JumpModel;
 
 /// A problem for methods to work on. Each capability that it lacks says why.
 ///
@@ -46,10 +52,49 @@ pub trait Target: Any + Send + Sync {
     fn exact(&self) -> Result<Output> {
         Err(Error::not_applicable("the target has no closed form"))
     }
+
+    /// What else it can do, such as take part in reversible jump.
+    fn capabilities(&self) -> Capabilities<'_> {
+        Capabilities::default()
+    }
+}
+
+/// What a target offers beyond a density, its kernels and its closed forms.
+#[derive(Clone, Copy, Default)]
+pub struct Capabilities<'a> {
+    pub(crate) jumps: Option<&'a dyn Jumping>,
+    pub(crate) model_pair: Option<&'a dyn ModelPair>,
+    pub(crate) partition: Option<&'a dyn Partitioned>,
+    pub(crate) process: Option<&'a dyn RandomMeasure>,
+    pub(crate) scalar: Option<&'a dyn Scalar>,
+    pub(crate) predictive: Option<&'a dyn Predictive>,
+    pub(crate) hypotheses: Option<&'a dyn Hypotheses>,
+    pub(crate) generative: Option<&'a dyn Generative>,
+    /// Draws made elsewhere, which estimators then use in place of a sampler's.
+    pub(crate) imported: Option<&'a dyn ImportedDraws>,
+    pub(crate) log_linear: Option<&'a LogLinear>,
+    pub(crate) improper_priors: Option<&'a Problem>,
+}
+
+impl<'a> Capabilities<'a> {
+    /// Lets `reversible-jump` sample the target.
+    #[must_use]
+    pub fn with_jumps(self, models: &'a impl JumpModel) -> Self {
+        Self { jumps: Some(models), ..self }
+    }
+}
+
+/// Two models, each of fixed dimension.
+pub trait ModelPair {
+    /// The name and the target of the first model or the second.
+    fn model(&self, place: usize) -> Result<(&'static str, Box<dyn Target>)>;
+
+    /// What follows from the two log marginal likelihoods.
+    fn compare(&self, log_evidence: [Estimate; 2]) -> Output;
 }
 
 impl dyn Target {
-    /// The target as its own type, for a method or sampler made for one family.
+    /// The target as its own type, for a program whose own method or sampler serves its own family.
     /// `needed` completes the reason for skipping any other: "needs ...".
     pub fn downcast<T: Target>(&self, needed: &str) -> Result<&T> {
         let any: &dyn Any = self;

@@ -1,8 +1,8 @@
-//! What a standard model provides, and the target that follows from it.
+//! What a model with known answers provides, and the target that follows from it.
 
 use crate::error::{Error, Result};
 use crate::models::distributions::Marginal;
-use crate::models::{EvidenceTerms, Target, Truth};
+use crate::models::{Capabilities, EvidenceTerms, Target, Truth};
 use crate::numerics::moments::linspace;
 use crate::numerics::{Conditionals, Density, Stream};
 use crate::output::{Estimate, Output, Series};
@@ -52,6 +52,10 @@ pub trait Tractable: Density + Clone + Send + Sync + 'static {
         None
     }
 
+    fn capabilities(&self) -> Capabilities<'_> {
+        Capabilities::default()
+    }
+
     /// Further series for the method `exact` to report.
     fn series(&self) -> Option<Series> {
         None
@@ -60,7 +64,7 @@ pub trait Tractable: Density + Clone + Send + Sync + 'static {
 
 /// A [`Tractable`] as a target.
 pub struct TractableTarget<M> {
-    pub model: M,
+    model: M,
     variables: Vec<String>,
     is_posterior: bool,
 }
@@ -112,6 +116,10 @@ fn no_conditionals() -> Error {
 }
 
 impl<M: Tractable> Target for TractableTarget<M> {
+    fn capabilities(&self) -> Capabilities<'_> {
+        self.model.capabilities()
+    }
+
     fn density(&self) -> Result<Box<dyn Density + '_>> {
         Ok(Box::new(self.model.clone()))
     }

@@ -76,6 +76,14 @@ pub(super) fn check_fatal() -> Result<()> {
     REPORTED.with_borrow(|reported| reported.fatal.as_ref().map_or(Ok(()), |why| Err(Error::failed(why))))
 }
 
+/// Adds what another thread rejected to this thread's count.
+pub(super) fn report_rejections(more: Rejections) {
+    REPORTED.with_borrow_mut(|Reported { rejections, .. }| {
+        rejections.count += more.count;
+        rejections.first_reason = rejections.first_reason.take().or(more.first_reason);
+    });
+}
+
 /// Runs `work` and counts the points rejected in it. A fatal error replaces whatever it returns.
 /// Each thread that evaluates a density needs its own call.
 pub fn watch_density<T>(work: impl FnOnce() -> Result<T>) -> Result<(T, Rejections)> {

@@ -41,11 +41,11 @@ impl Draws {
         self.values.extend_from_slice(row);
     }
 
-    /// Appends the `kept` places of a longer row, one for each variable.
-    #[inline]
-    pub(crate) fn push_part(&mut self, row: &[f64], kept: &[usize]) {
-        debug_assert_eq!(kept.len(), self.variables.len());
-        self.values.extend(kept.iter().map(|&place| row[place]));
+    /// Makes room for `length` draws in each chain, and gives each chain's rows to be filled.
+    pub(crate) fn chains_mut(&mut self, length: usize) -> impl Iterator<Item = &mut [f64]> {
+        let each = length * self.variables.len();
+        self.values = vec![0.0; self.chains * each];
+        self.values.chunks_exact_mut(each.max(1))
     }
 
     /// The variables' names.

@@ -2,7 +2,7 @@
 
 use super::{Chain, Kernel, Schedule, Step};
 use crate::error::{Error, Result};
-use crate::numerics::{Density, Draws, Stream, StreamKey};
+use crate::numerics::{Density, Draws, Stream, StreamKey, in_parallel};
 
 /// Where chains begin, in unconstrained coordinates.
 #[derive(Debug, Clone, Copy)]
@@ -41,33 +41,42 @@ impl Ensemble<'_> {
     /// The most that a dispersed start lowers the log density, for each coordinate: 100 normal deviates.
     const DEEPEST_START: f64 = 5000.0;
 
-    /// Runs each chain on its own stream of `key`, with its own kernel.
-    pub fn run<'k>(
+    /// Runs the chains in parallel, each with its own density, kernel and stream of `key`.
+    pub fn run<'t>(
         &self,
-        density: &mut dyn Density,
-        kernel: impl Fn() -> Result<Box<dyn Kernel + 'k>>,
+        density: impl Fn() -> Result<Box<dyn Density + 't>> + Sync,
+        kernel: impl Fn() -> Result<Box<dyn Kernel + 't>> + Sync,
         key: StreamKey,
     ) -> Result<Run> {
         let Schedule { warmup, draws: length, thin } = self.schedule;
-        let names = density.variables();
+        let names = density()?.variables();
         let kept_names = self.kept.iter().map(|&i| names[i].clone()).collect();
-        let draws = Draws::with_capacity(kept_names, self.chains, length)?;
-        let mut run = Run { draws, batches: Vec::new(), evaluations: 0, independent: true };
-        for number in 0..self.chains {
-            let (kernel, mut stream) = (kernel()?, key.stream(number as u64));
-            let mut chain = Chain::new(kernel, self.start(density, number, &mut stream)?, stream);
-            run.independent &= chain.is_independent();
-            chain.warm_up(density, warmup)?;
-            let mut counted = Counted { density, evaluations: 0 };
-            let batches = Self::BATCHES.min(length);
-            for batch in 0..batches {
-                let draws = (batch + 1) * length / batches - batch * length / batches;
-                let keep = |row: &[f64]| run.draws.push_part(row, self.kept);
-                run.batches.push(chain.sample_variables(&mut counted, draws, thin, names.len(), keep)?);
-            }
-            run.evaluations += counted.evaluations;
-        }
-        Ok(run)
+        let mut draws = Draws::with_capacity(kept_names, self.chains, length)?;
+        let chains = in_parallel(draws.chains_mut(length).enumerate(), |(number, values)| {
+            let (mut density, kernel, mut stream) = (density()?, kernel()?, key.stream(number as u64));
+            let mut chain = Chain::new(kernel, self.start(&mut *density, number, &mut stream)?, stream);
+            chain.warm_up(&mut *density, warmup)?;
+            let (mut counted, mut slots) =
+                (Counted { density: &mut *density, evaluations: 0 }, values.iter_mut());
+            let mut keep =
+                |row: &[f64]| self.kept.iter().zip(&mut slots).for_each(|(&i, slot)| *slot = row[i]);
+            let count = Self::BATCHES.min(length);
+            let batch = |batch: usize| {
+                let draws = (batch + 1) * length / count - batch * length / count;
+                chain.sample_variables(&mut counted, draws, thin, names.len(), &mut keep)
+            };
+            Ok((
+                (0..count).map(batch).collect::<Result<Vec<_>>>()?,
+                counted.evaluations,
+                chain.is_independent(),
+            ))
+        })?;
+        Ok(Run {
+            draws,
+            evaluations: chains.iter().map(|chain| chain.1).sum(),
+            independent: chains.iter().all(|chain| chain.2),
+            batches: chains.into_iter().flat_map(|chain| chain.0).collect(),
+        })
     }
 
     fn start(&self, density: &mut dyn Density, chain: usize, stream: &mut Stream) -> Result<Vec<f64>> {

@@ -56,7 +56,8 @@ fn best_size(dimension: usize) -> f64 {
 
 impl Kernel for Mala {
     fn step(&mut self, density: &mut dyn Density, state: &mut State, stream: &mut Stream) -> Result<Step> {
-        if self.current.position != state.position() {
+        let was_moved = self.current.position != state.position();
+        if was_moved {
             self.proposal.position.copy_from_slice(state.position());
             self.evaluate_proposal(density);
             std::mem::swap(&mut self.current, &mut self.proposal);
@@ -82,7 +83,7 @@ impl Kernel for Mala {
             std::mem::swap(&mut self.current, &mut self.proposal);
             state.move_to(&self.current.position, self.current.log_density);
         }
-        Ok(Step::single(accepted))
+        Ok(Step { gradient_evaluations: 1 + u64::from(was_moved), ..Step::single(accepted) })
     }
 
     fn adapt(&mut self, iteration: usize, warmup: usize, state: &State, step: Step) {

@@ -8,13 +8,13 @@ pub mod direct;
 mod ensemble;
 pub mod gibbs;
 pub mod independence;
+pub mod jump;
 mod kernel;
 pub mod mala;
 pub mod nuts;
 pub mod proposal;
 pub mod random_walk;
 pub mod rejection;
-pub mod reversible_jump;
 pub mod slice;
 pub mod weighted;
 

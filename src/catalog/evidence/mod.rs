@@ -5,17 +5,17 @@ mod estimators;
 mod posterior;
 mod tempered;
 
-use super::Catalog;
+use super::{Catalog, Method};
 
 pub(super) fn register(catalog: &mut Catalog) {
     catalog
-        .add_method(&estimators::LAPLACE)
-        .add_method(&estimators::BRIDGE)
-        .add_method(&estimators::IMPORTANCE)
-        .add_method(&estimators::RECIPROCAL_IMPORTANCE)
-        .add_method(&tempered::STEPPING_STONES)
-        .add_method(&tempered::PATH_SAMPLING)
-        .add_method(&tempered::SMC)
-        .add_method(&posterior::CHIB)
-        .add_method(&posterior::HARMONIC_MEAN);
+        .add_method(Method::of::<estimators::Laplace>())
+        .add_method(Method::of::<estimators::BridgeSettings>())
+        .add_method(Method::of::<estimators::Importance>())
+        .add_method(Method::of::<estimators::ReciprocalImportance>())
+        .add_method(Method::of::<tempered::SteppingStones>())
+        .add_method(Method::of::<tempered::PathSampling>())
+        .add_method(Method::of::<tempered::Smc>())
+        .add_method(Method::of::<posterior::Chib>())
+        .add_method(Method::of::<posterior::HarmonicMean>());
 }

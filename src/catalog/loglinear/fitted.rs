@@ -1,6 +1,6 @@
 //! A table as it was observed and as a model fits it.
 
-use super::target_of;
+use super::common::target_of;
 use crate::catalog::{About, Job, Method};
 use crate::error::Result;
 use crate::models::loglinear::fit::maximum_likelihood;

@@ -1,8 +1,9 @@
 //! Densities with known moments and constants, on which to try samplers and estimators.
 
-use super::inputs::distribution;
-use crate::catalog::{About, Catalog, Family, Param, Settings};
+use crate::catalog::{About, Catalog, Family, FamilySpec, parse_real};
+use crate::error::{Error, Result};
 use crate::models::Truth;
+use crate::models::distributions::Distribution;
 use crate::models::synthetic::banana::Banana;
 use crate::models::synthetic::elliptical::Elliptical;
 use crate::models::synthetic::funnel::Funnel;
@@ -10,120 +11,183 @@ use crate::models::synthetic::independent::Independent;
 use crate::models::synthetic::ring::Ring;
 use crate::models::synthetic::separated::Separated;
 use crate::models::tractable::TractableTarget;
+use crate::settings;
 
 pub(super) fn register(catalog: &mut Catalog) {
-    for family in [&DISTRIBUTION, &CORRELATED_NORMAL, &STUDENT_T, &BANANA, &FUNNEL, &SEPARATED_MIXTURE, &RING]
-    {
-        catalog.add_family(family);
+    catalog
+        .add_family(Family::of::<NamedDistribution>())
+        .add_family(Family::of::<CorrelatedNormal>())
+        .add_family(Family::of::<StudentT>())
+        .add_family(Family::of::<BananaSettings>())
+        .add_family(Family::of::<FunnelSettings>())
+        .add_family(Family::of::<SeparatedMixture>())
+        .add_family(Family::of::<RingSettings>());
+}
+
+settings! {
+    struct NamedDistribution {
+        /// Such as `gamma(1/2, 1)`
+        distribution: String,
+        /// The number of coordinates
+        dimension: usize = 1 => range(1.0, 1000.0),
     }
 }
 
-const DIMENSION: Param =
-    Param::count("dimension", "The number of coordinates").range(1.0, 1000.0).default("2");
-const CORRELATION: Param =
-    Param::real("correlation", "Between neighbouring coordinates").range(-0.999_999, 0.999_999);
-const SCALE_RATIO: Param =
-    Param::real("scale_ratio", "The last coordinate's scale over the first's").range(1e-6, 1e6).default("1");
-
-static DISTRIBUTION: Family = Family::new(
-    About::new("distribution", "Independent copies of a named distribution.")
-        .details(
-            "Wherever a distribution is asked for, write `normal(mean, sd)`, `t(degrees, centre, scale)`, \
+impl FamilySpec for NamedDistribution {
+    const ABOUT: About = About::new("distribution", "Independent copies of a named distribution.").details(
+        "Wherever a distribution is asked for, write `normal(mean, sd)`, `t(degrees, centre, scale)`, \
              `cauchy(centre, scale)`, `log-normal(mean, sd)`, `gamma(shape, rate)`, `exponential(rate)`, \
              `inverse-gamma(shape, scale)`, `beta(a, b)`, `uniform(low, high)` or `pareto(least, shape)`. \
-             Samplers move on the log or logit of a bounded variable. The density is normalised.\n\n\
-             Here and for every standard family, `exact` reports `log_constant` and each variable's `mean` \
-             and `sd`; up to 8 variables, also `median`, `mode`, the 95% limits `lower`, `upper`, `hpd_lower` \
+             Samplers move on the log or logit of a bounded variable. The density is normalised.\n\nHere \
+             and for every standard family, `exact` reports `log_constant` and each variable's `mean` and \
+             `sd`; up to 8 variables, also `median`, `mode`, the 95% limits `lower`, `upper`, `hpd_lower` \
              and `hpd_upper`, and the series `marginal` (`variable`, `x`, `density`), wherever they exist.",
-        )
-        .params(&[Param::text("distribution", "Such as `gamma(1/2, 1)`"), DIMENSION.default("1")]),
-    |settings| {
-        Ok(TractableTarget::boxed(Independent::new(distribution(settings, "distribution")?, settings.count("dimension"))))
-    },
-);
+    );
 
-static CORRELATED_NORMAL: Family = Family::new(
-    About::new("correlated-normal", "A normal density whose coordinates are correlated and differ in scale.")
-        .details(
-            "The mean is 0 and the covariance s(i) s(j) `correlation`^|i - j|, where s rises geometrically \
-             from 1 to `scale_ratio`. Its Gibbs sampler takes one coordinate at a time.",
-        )
-        .params(&[DIMENSION, CORRELATION.default("0.9"), SCALE_RATIO]),
-    |settings| Ok(elliptical(settings, None)),
-);
-
-static STUDENT_T: Family = Family::new(
-    About::new("student-t", "A multivariate t density: heavy tails.")
-        .details("Its scale matrix is the covariance of `correlated-normal`.")
-        .params(&[
-            DIMENSION,
-            Param::real("degrees", "Degrees of freedom").range(0.5, 1e6).default("5"),
-            CORRELATION.default("0"),
-            SCALE_RATIO,
-        ]),
-    |settings| Ok(elliptical(settings, Some(settings.real("degrees")))),
-);
-
-fn elliptical(settings: &Settings, degrees: Option<f64>) -> Box<dyn Truth> {
-    let (correlation, scale_ratio) = (settings.real("correlation"), settings.real("scale_ratio"));
-    TractableTarget::boxed(Elliptical::new(settings.count("dimension"), correlation, scale_ratio, degrees))
+    fn build(self) -> Result<Box<dyn Truth>> {
+        let distribution = Distribution::parse(&self.distribution, parse_real)
+            .map_err(|why| Error::setting("distribution", why))?;
+        Ok(TractableTarget::boxed(Independent::new(distribution, self.dimension)))
+    }
 }
 
-static BANANA: Family = Family::new(
-    About::new("banana", "A normal density bent along a parabola.")
-        .details("x[2] is normal about `curvature` (x[1]^2 - 1) with variance 1; the others are standard normal.")
-        .citation("Haario, Saksman and Tamminen (1999), Adaptive proposal distribution for random walk Metropolis algorithm")
-        .params(&[
-            DIMENSION.range(2.0, 1000.0),
-            Param::real("curvature", "How sharply it bends").range(0.0, 1e3).default("1"),
-        ]),
-    |settings| {
-        Ok(TractableTarget::boxed(Banana { dimension: settings.count("dimension"), curvature: settings.real("curvature") }))
-    },
-);
+settings! {
+    struct CorrelatedNormal {
+        /// The number of coordinates
+        dimension: usize = 2 => range(1.0, 1000.0),
+        /// Between neighbouring coordinates
+        correlation: f64 = 0.9 => range(-0.999_999, 0.999_999),
+        /// The last coordinate's scale over the first's
+        scale_ratio: f64 = 1 => range(1e-6, 1e6),
+    }
+}
 
-static FUNNEL: Family = Family::new(
-    About::new("funnel", "Neal's funnel: no one step size suits both its neck and its mouth.")
+impl FamilySpec for CorrelatedNormal {
+    const ABOUT: About = About::new(
+        "correlated-normal",
+        "A normal density whose coordinates are correlated and differ in scale.",
+    )
+    .details(
+        "The mean is 0 and the covariance s(i) s(j) `correlation`^|i - j|, where s rises geometrically \
+             from 1 to `scale_ratio`. Its Gibbs sampler takes one coordinate at a time.",
+    );
+
+    fn build(self) -> Result<Box<dyn Truth>> {
+        Ok(TractableTarget::boxed(Elliptical::new(self.dimension, self.correlation, self.scale_ratio, None)))
+    }
+}
+
+settings! {
+    struct StudentT {
+        /// The number of coordinates
+        dimension: usize = 2 => range(1.0, 1000.0),
+        /// Degrees of freedom
+        degrees: f64 = 5 => range(0.5, 1e6),
+        /// Between neighbouring coordinates
+        correlation: f64 = 0 => range(-0.999_999, 0.999_999),
+        /// The last coordinate's scale over the first's
+        scale_ratio: f64 = 1 => range(1e-6, 1e6),
+    }
+}
+
+impl FamilySpec for StudentT {
+    const ABOUT: About = About::new("student-t", "A multivariate t density: heavy tails.")
+        .details("Its scale matrix is the covariance of `correlated-normal`.");
+
+    fn build(self) -> Result<Box<dyn Truth>> {
+        let Self { dimension, degrees, correlation, scale_ratio } = self;
+        Ok(TractableTarget::boxed(Elliptical::new(dimension, correlation, scale_ratio, Some(degrees))))
+    }
+}
+
+settings! {
+    struct BananaSettings {
+        /// The number of coordinates
+        dimension: usize = 2 => range(2.0, 1000.0),
+        /// How sharply it bends
+        curvature: f64 = 1 => range(0.0, 1e3),
+    }
+}
+
+impl FamilySpec for BananaSettings {
+    const ABOUT: About = About::new("banana", "A normal density bent along a parabola.")
         .details(
-            "x[1] is normal with standard deviation `scale`; the others are normal with variance exp(x[1]).",
+            "x[2] is normal about `curvature` (x[1]^2 - 1) with variance 1; the others are standard \
+             normal.",
         )
-        .citation("Neal (2003), Slice sampling")
-        .params(&[
-            DIMENSION.range(2.0, 1000.0),
-            Param::real("scale", "The standard deviation of x[1]").range(1e-3, 10.0).default("3"),
-        ]),
-    |settings| {
-        Ok(TractableTarget::boxed(Funnel {
-            dimension: settings.count("dimension"),
-            scale: settings.real("scale"),
-        }))
-    },
-);
+        .citation(
+            "Haario, Saksman and Tamminen (1999), Adaptive proposal distribution for random walk \
+             Metropolis algorithm",
+        );
 
-static SEPARATED_MIXTURE: Family = Family::new(
-    About::new("separated-mixture", "Two normal modes, of which a chain may find only one.")
-        .details("Both have unit covariance. Chains start near the first, at the origin; the second lies along x[1].")
-        .params(&[
-            DIMENSION,
-            Param::real("separation", "The distance between the modes").range(0.0, 1e3).default("10"),
-            Param::real("weight", "The probability of the first").range(1e-6, 0.999_999).default("0.5"),
-        ]),
-    |settings| {
-        let (separation, weight) = (settings.real("separation"), settings.real("weight"));
-        Ok(TractableTarget::boxed(Separated::new(settings.count("dimension"), separation, weight)))
-    },
-);
+    fn build(self) -> Result<Box<dyn Truth>> {
+        Ok(TractableTarget::boxed(Banana { dimension: self.dimension, curvature: self.curvature }))
+    }
+}
 
-static RING: Family = Family::new(
-    About::new("ring", "A ring or spherical shell, with no single mode and nothing at its mean.")
-        .details(
-            "The density is |x|^(2 `power`) exp(-|x|^2 / 2): about 0.7 thick, at radius sqrt(2 `power`).",
-        )
-        .params(&[DIMENSION, Param::real("power", "How wide the hole is").range(1e-3, 1e6).default("18")]),
-    |settings| {
-        Ok(TractableTarget::boxed(Ring {
-            dimension: settings.count("dimension"),
-            power: settings.real("power"),
-        }))
-    },
-);
+settings! {
+    struct FunnelSettings {
+        /// The number of coordinates
+        dimension: usize = 2 => range(2.0, 1000.0),
+        /// The standard deviation of x[1]
+        scale: f64 = 3 => range(1e-3, 10.0),
+    }
+}
+
+impl FamilySpec for FunnelSettings {
+    const ABOUT: About =
+        About::new("funnel", "Neal's funnel: no one step size suits both its neck and its mouth.")
+            .details(
+                "x[1] is normal with standard deviation `scale`; the others are normal with variance \
+             exp(x[1]).",
+            )
+            .citation("Neal (2003), Slice sampling");
+
+    fn build(self) -> Result<Box<dyn Truth>> {
+        Ok(TractableTarget::boxed(Funnel { dimension: self.dimension, scale: self.scale }))
+    }
+}
+
+settings! {
+    struct SeparatedMixture {
+        /// The number of coordinates
+        dimension: usize = 2 => range(1.0, 1000.0),
+        /// The distance between the modes
+        separation: f64 = 10 => range(0.0, 1e3),
+        /// The probability of the first
+        weight: f64 = 0.5 => range(1e-6, 0.999_999),
+    }
+}
+
+impl FamilySpec for SeparatedMixture {
+    const ABOUT: About =
+        About::new("separated-mixture", "Two normal modes, of which a chain may find only one.").details(
+            "Both have unit covariance. Chains start near the first, at the origin; the second lies along \
+             x[1].",
+        );
+
+    fn build(self) -> Result<Box<dyn Truth>> {
+        Ok(TractableTarget::boxed(Separated::new(self.dimension, self.separation, self.weight)))
+    }
+}
+
+settings! {
+    struct RingSettings {
+        /// The number of coordinates
+        dimension: usize = 2 => range(1.0, 1000.0),
+        /// How wide the hole is
+        power: f64 = 18 => range(1e-3, 1e6),
+    }
+}
+
+impl FamilySpec for RingSettings {
+    const ABOUT: About =
+        About::new("ring", "A ring or spherical shell, with no single mode and nothing at its mean.")
+            .details(
+                "The density is |x|^(2 `power`) exp(-|x|^2 / 2): about 0.7 thick, at radius sqrt(2 `power`).",
+            );
+
+    fn build(self) -> Result<Box<dyn Truth>> {
+        Ok(TractableTarget::boxed(Ring { dimension: self.dimension, power: self.power }))
+    }
+}

@@ -2,102 +2,97 @@
 
 use super::inputs;
 use super::summary::{Detail, summarise};
-use crate::catalog::{About, Job, Method, Param, Settings};
+use crate::catalog::{About, Job, MethodSpec, SamplerChoice};
 use crate::diagnostics::{autocorrelation, interval_ratios};
 use crate::error::{Error, Result, unknown_name};
 use crate::numerics::Draws;
 use crate::numerics::moments::{mean, variance};
 use crate::output::{Estimate, Output, Status};
 use crate::samplers::{Ensemble, Run, Schedule, Starts, Step};
+use crate::settings;
 
-pub(super) static MCMC: Method = Method::new(
-    About::new("mcmc", "Runs chains of a sampler, and reports moments and diagnostics with their errors.")
-        .details(
-            "Always reports `acceptance`, and `divergences` if there are any. Each level of `report` adds to \
-             the one before: `none`, nothing, for draws that are only saved or plotted; `overall`, `max_rhat`, \
-             `min_ess_bulk` and `ess_per_evaluation` of the density or its gradient after warm-up; `moments`, \
-             each variable's `mean` and `sd`; `diagnostics`, its `rhat`, `ess_bulk` and `ess_tail`; `intervals`, \
-             its `median`, the 95% limits `lower`, `upper`, `hpd_lower` and `hpd_upper`, and `batch_means_error`; \
-             `full`, its lag-1 `autocorrelation` and the series `bgr` (`variable`, `iteration`, `pooled`, \
-             `within`, `ratio`: widths of 80% intervals, after Brooks and Gelman).\n\n\
-             An estimate is unreliable if R-hat passes 1.01, an effective size is under 100 a chain (400 at \
-             most), a chain is stuck or a trajectory diverged. No diagnostic sees a mode that no chain found.",
-        )
-        .citation("Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021), Rank-normalization, folding, and localization")
-        .params(&[
-            Param::sampler("sampler", "The sampler").default("auto"),
-            Param::count("chains", "Chains, each on its own random stream").range(1.0, 1e4).default("4"),
-            Param::count("warmup", "Steps of each chain that tune the sampler and are discarded")
-                .range(0.0, 1e12)
-                .default("1000")
-                .effort(500),
-            Param::count("draws", "Draws kept from each chain").default("1000").effort(500),
-            Param::count("thin", "Steps for each kept draw").range(1.0, 1e6).default("1"),
-            Param::real("spread", "How far chains start from the target's own start, in each unconstrained coordinate")
-                .range(0.0, 1e12)
-                .default("2"),
-            Param::reals("start", "Unconstrained starting points, one after another, for the chains to take in turn")
-                .optional(),
-            Param::text("variables", "Names or numbers of the variables to keep, with commas between; all by default").optional(),
-            Param::choice("report", "How much to say of each variable", REPORTS).default("diagnostics"),
-        ]),
-    run,
-);
-
-const REPORTS: &[&str] = &["none", "overall", "moments", "diagnostics", "intervals", "full"];
-
-fn run(job: &Job<'_>) -> Result<Output> {
-    let (settings, mut density) = (job.settings(), job.target().density()?);
-    let ensemble = Ensemble {
-        chains: settings.count("chains"),
-        schedule: Schedule {
-            warmup: settings.count("warmup"),
-            draws: settings.count("draws"),
-            thin: settings.count("thin"),
-        },
-        starts: if settings.has("start") {
-            Starts::Given(settings.reals("start"))
-        } else {
-            Starts::Dispersed(settings.real("spread"))
-        },
-        kept: &kept_variables(settings, &density.variables())?,
-    };
-    let kernel = || settings.sampler("sampler").kernel(job.target());
-    let Run { draws, batches, evaluations, independent } = ensemble.run(&mut *density, kernel, job.key())?;
-    let divergences: u64 = batches.iter().map(|batch| batch.divergent).sum();
-    let doubt = match divergences {
-        0 => Status::Ok,
-        count => Status::Unreliable(format!("{count} of the trajectories diverged")),
-    };
-    let detail = match settings.text("report") {
-        "none" => Detail::Nothing,
-        "overall" => Detail::Overall,
-        "moments" => Detail::Moments,
-        "diagnostics" => Detail::Diagnostics,
-        _ => Detail::Intervals(0.95),
-    };
-    let history = (settings.text("report") == "full").then(|| history(&draws));
-    let mut output = summarise(draws, detail, independent, &doubt);
-    output.push("acceptance", acceptance(&batches));
-    if let Some(size) = output.get("min_ess_bulk").filter(|_| evaluations > 0).cloned() {
-        output.push("ess_per_evaluation", Estimate { value: size.value / evaluations as f64, ..size });
+settings! {
+    pub(super) struct Mcmc {
+        /// The sampler
+        sampler: SamplerChoice = "auto",
+        /// Chains, each on its own random stream
+        chains: usize = 4 => range(1.0, 1e4),
+        /// Steps of each chain that tune the sampler and are discarded
+        warmup: usize = 1000 => range(0.0, 1e12).effort(500),
+        /// Draws kept from each chain
+        draws: usize = 1000 => effort(500),
+        /// Steps for each kept draw
+        thin: usize = 1 => range(1.0, 1e6),
+        /// How far chains start from the target's own start, in each unconstrained coordinate
+        spread: f64 = 2 => range(0.0, 1e12),
+        /// Unconstrained starting points, one after another, for the chains to take in turn
+        start: Option<Vec<f64>>,
+        /// Names or numbers of the variables to keep, with commas between; all by default
+        variables: Option<String>,
+        /// How much to say of each variable
+        report: Detail = "diagnostics",
     }
-    if divergences > 0 {
-        output.push("divergences", Estimate::approximate(divergences as f64));
-    }
-    if let Some(history) = history {
-        output.estimates.extend(history.estimates);
-        output.series.extend(history.series);
-    }
-    Ok(output)
 }
 
-fn kept_variables(settings: &Settings, names: &[String]) -> Result<Vec<usize>> {
-    if !settings.has("variables") {
-        return Ok((0..names.len()).collect());
+impl MethodSpec for Mcmc {
+    const ABOUT: About = About::new(
+        "mcmc",
+        "Runs chains of a sampler, and reports moments and diagnostics with their errors.",
+    )
+    .details(
+        "Always reports `acceptance`, and `divergences` if there are any. Each level of `report` adds \
+             to the one before: `none`, nothing, for draws that are only saved or plotted; `overall`, \
+             `max_rhat`, `min_ess_bulk` and `ess_per_evaluation` of the density or its gradient after \
+             warm-up; `moments`, each variable's `mean` and `sd`; `diagnostics`, its `rhat`, `ess_bulk` \
+             and `ess_tail`; `intervals`, its `median`, the 95% limits `lower`, `upper`, `hpd_lower` and \
+             `hpd_upper`, and `batch_means_error`; `full`, its lag-1 `autocorrelation` and the series \
+             `bgr` (`variable`, `iteration`, `pooled`, `within`, `ratio`: widths of 80% intervals, after \
+             Brooks and Gelman).\n\nAn estimate is unreliable if R-hat passes 1.01, an effective size is \
+             under 100 a chain (400 at most), a chain is stuck or a trajectory diverged. No diagnostic \
+             sees a mode that no chain found.",
+    )
+    .citation(
+        "Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021), Rank-normalization, folding, and \
+             localization",
+    );
+
+    fn run(self, job: &Job<'_>) -> Result<Output> {
+        let Self { chains, warmup, draws, thin, .. } = self;
+        let target = job.target();
+        let ensemble = Ensemble {
+            chains,
+            schedule: Schedule { warmup, draws, thin },
+            starts: self.start.as_deref().map_or(Starts::Dispersed(self.spread), Starts::Given),
+            kept: &kept_variables(self.variables.as_deref(), &target.density()?.variables())?,
+        };
+        let Run { draws, batches, evaluations, independent } =
+            ensemble.run(|| target.density(), || self.sampler.kernel(target), job.key())?;
+        let divergences: u64 = batches.iter().map(|batch| batch.divergent).sum();
+        let doubt = match divergences {
+            0 => Status::Ok,
+            count => Status::Unreliable(format!("{count} of the trajectories diverged")),
+        };
+        let history = (self.report == Detail::Full).then(|| history(&draws));
+        let mut output = summarise(draws, self.report, independent, &doubt);
+        output.push("acceptance", acceptance(&batches));
+        if let Some(size) = output.get("min_ess_bulk").filter(|_| evaluations > 0).cloned() {
+            output.push("ess_per_evaluation", Estimate { value: size.value / evaluations as f64, ..size });
+        }
+        if divergences > 0 {
+            output.push("divergences", Estimate::approximate(divergences as f64));
+        }
+        if let Some(history) = history {
+            output.estimates.extend(history.estimates);
+            output.series.extend(history.series);
+        }
+        Ok(output)
     }
+}
+
+fn kept_variables(wanted: Option<&str>, names: &[String]) -> Result<Vec<usize>> {
+    let Some(wanted) = wanted else { return Ok((0..names.len()).collect()) };
     let mut kept = Vec::new();
-    for name in inputs::names(settings.text("variables")) {
+    for name in inputs::names(wanted) {
         let numbered =
             || name.parse::<usize>().ok()?.checked_sub(1).filter(|position| *position < names.len());
         let position = names.iter().position(|known| known == name).or_else(numbered);

@@ -13,7 +13,7 @@ mod proposals;
 mod regression;
 mod summary;
 
-use super::Catalog;
+use super::{Catalog, Method};
 
 pub(crate) use summary::report_draws;
 
@@ -21,7 +21,7 @@ pub(super) fn register(catalog: &mut Catalog) {
     hard_targets::register(catalog);
     conjugate::register(catalog);
     regression::register(catalog);
-    catalog.add_method(&mcmc::MCMC).add_method(&envelope::REJECTION_SAMPLING);
+    catalog.add_method(Method::of::<mcmc::Mcmc>()).add_method(Method::of::<envelope::RejectionSampling>());
     direct::register(catalog);
     inference::register(catalog);
     proposals::register(catalog);

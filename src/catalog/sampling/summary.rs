@@ -7,15 +7,20 @@ use crate::numerics::Draws;
 use crate::numerics::moments::sorted;
 use crate::output::{Estimate, Output, Status};
 
-/// How much is said of each variable.
-#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
-pub(super) enum Detail {
-    Nothing,
-    Overall,
-    Moments,
-    Diagnostics,
-    /// With intervals of this probability.
-    Intervals(f64),
+/// The probability of the intervals that are reported.
+const LEVEL: f64 = 0.95;
+
+crate::choices! {
+    /// How much is said of each variable. Each level adds to the one before.
+    #[derive(PartialOrd)]
+    pub(super) enum Detail {
+        Nothing = "none",
+        Overall = "overall",
+        Moments = "moments",
+        Diagnostics = "diagnostics",
+        Intervals = "intervals",
+        Full = "full",
+    }
 }
 
 /// The moments and diagnostics of anybody's draws, as `mcmc` reports them.
@@ -42,9 +47,9 @@ pub(super) fn summarise(draws: Draws, detail: Detail, independent: bool, doubt: 
             push("ess_bulk", diagnostic(diagnosis.ess_bulk, diagnosis));
             push("ess_tail", diagnostic(diagnosis.ess_tail, diagnosis));
         }
-        if let Detail::Intervals(level) = detail {
+        if detail >= Detail::Intervals {
             let values = draws.column(variable);
-            for (quantity, estimate) in intervals(&values, draws.chains(), level) {
+            for (quantity, estimate) in intervals(&values, draws.chains(), LEVEL) {
                 push(quantity, estimate.with_status(status.clone()));
             }
             push("batch_means_error", diagnostic(batch_means_error(&values, draws.chains()), diagnosis));

@@ -9,18 +9,18 @@ mod reversible_jump;
 mod skew_normal;
 mod toy;
 
-use super::Catalog;
+use super::{Catalog, Family, Method};
 
 pub(super) fn register(catalog: &mut Catalog) {
     catalog
-        .add_family(&toy::TOY)
-        .add_family(&skew_normal::SKEW_NORMAL)
-        .add_family(&change_points::CHANGE_POINTS)
-        .add_family(&bivariate_mixture::BIVARIATE_MIXTURE)
-        .add_family(&dirichlet_process::DIRICHLET_PROCESS)
-        .add_family(&dirichlet_mixture::DIRICHLET_MIXTURE)
-        .add_method(&reversible_jump::REVERSIBLE_JUMP)
-        .add_method(&skew_normal::BRIDGE_EACH_MODEL)
-        .add_method(&dirichlet_process::SIMULATE_PROCESS)
-        .add_method(&dirichlet_mixture::PARTITION_MCMC);
+        .add_family(Family::of::<toy::ToySettings>())
+        .add_family(Family::of::<skew_normal::SkewNormalSettings>())
+        .add_family(Family::of::<change_points::ChangePointSettings>())
+        .add_family(Family::of::<bivariate_mixture::BivariateMixtureSettings>())
+        .add_family(Family::of::<dirichlet_process::DirichletProcessSettings>())
+        .add_family(Family::of::<dirichlet_mixture::DirichletMixtureSettings>())
+        .add_method(Method::of::<reversible_jump::ReversibleJumpSettings>())
+        .add_method(Method::of::<skew_normal::BridgeEachModel>())
+        .add_method(Method::of::<dirichlet_process::SimulateProcess>())
+        .add_method(Method::of::<dirichlet_mixture::PartitionMcmc>());
 }

@@ -19,21 +19,22 @@ const MOST_HELD_OUT: usize = 1000;
 /// The gain in mean log density for which a skewed proposal is worth its extra cost.
 const LEAST_GAIN: f64 = 0.01;
 
-/// The form of a proposal.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum ProposalForm {
-    /// Whichever of `StudentT`, `Skewed` and `Laplace` best predicts a held-out part of the pilot.
-    Auto,
-    /// A normal with the pilot's mean and covariance.
-    Normal,
-    /// A t, fitted by maximum likelihood.
-    StudentT,
-    /// `Normal`, set against the density made symmetric (Meng and Schilling 2002).
-    Warp3,
-    /// The pilot's own quantiles along each of its independent components.
-    Skewed,
-    /// A normal with the mode's position and curvature.
-    Laplace,
+crate::choices! {
+    /// The form of a proposal.
+    pub enum ProposalForm {
+        /// Whichever of `StudentT`, `Skewed` and `Laplace` best predicts a held-out part of the pilot.
+        Auto = "auto",
+        /// A normal with the pilot's mean and covariance.
+        Normal = "normal",
+        /// A t, fitted by maximum likelihood.
+        StudentT = "student-t",
+        /// `Normal`, set against the density made symmetric (Meng and Schilling 2002).
+        Warp3 = "warp-3",
+        /// The pilot's own quantiles along each of its independent components.
+        Skewed = "skewed",
+        /// A normal with the mode's position and curvature.
+        Laplace = "laplace",
+    }
 }
 
 /// The tails that an estimator needs of a shape that leaves them open.

@@ -2,8 +2,6 @@
 
 use super::{Effect, Marginals, NormalMean, Priors, Regression, Signal};
 use crate::error::{Error, Result};
-use crate::models::{Target, Truth};
-use crate::output::{Estimate, Output};
 
 /// Models to compare under improper priors.
 pub enum Problem {
@@ -13,10 +11,6 @@ pub enum Problem {
 }
 
 impl Problem {
-    pub fn of(target: &dyn Target) -> Result<&Self> {
-        target.downcast("models to compare under improper priors")
-    }
-
     pub fn family(&self) -> &dyn Priors {
         match self {
             Self::Normal(family) => family,
@@ -33,18 +27,3 @@ impl Problem {
         }
     }
 }
-
-impl Target for Problem {
-    fn exact(&self) -> Result<Output> {
-        let Self::Normal(family) = self else {
-            return Err(Error::not_applicable(
-                "improper priors give no evidence; use `default-bayes-factor`",
-            ));
-        };
-        let mut output = Output::default();
-        output.push("t_statistic", Estimate::exact(family.t_statistic()));
-        Ok(output)
-    }
-}
-
-impl Truth for Problem {}

@@ -1,7 +1,8 @@
 //! Bayes' theorem for finitely many hypotheses.
 
 use crate::error::Result;
-use crate::models::{Target, Truth};
+use crate::models::capabilities::Generative;
+use crate::models::{Capabilities, Target, Truth};
 use crate::numerics::Stream;
 use crate::numerics::logspace::normalise;
 use crate::output::{Estimate, Output};
@@ -28,15 +29,25 @@ impl Discrete {
         let log_evidence = normalise(&mut probabilities);
         (probabilities, log_evidence)
     }
+}
+
+impl Generative for Discrete {
+    fn hypotheses(&self) -> &[String] {
+        &self.hypotheses
+    }
 
     /// Draws a hypothesis from the prior, and keeps it if every observation then occurs.
-    pub fn simulate(&self, stream: &mut Stream) -> Option<usize> {
+    fn simulate(&self, stream: &mut Stream) -> Option<usize> {
         let hypothesis = stream.categorical(&self.prior);
         self.likelihoods_under(hypothesis).all(|chance| stream.uniform() < chance).then_some(hypothesis)
     }
 }
 
 impl Target for Discrete {
+    fn capabilities(&self) -> Capabilities<'_> {
+        Capabilities { generative: Some(self), ..Capabilities::default() }
+    }
+
     fn exact(&self) -> Result<Output> {
         let (probabilities, log_evidence) = self.posterior();
         let mut output = Output::default();

@@ -2,6 +2,9 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use crate::error::{Error, Result};
+use crate::models::Capabilities;
+use crate::models::capabilities::Predictive;
 use crate::models::distributions::{Distribution, Marginal};
 use crate::models::tractable::{Draw, Tractable};
 use crate::numerics::Density;
@@ -109,7 +112,19 @@ impl Density for NormalVector {
     }
 }
 
+impl Predictive for NormalVector {
+    fn predict(&self, at: &[f64], _size: Option<f64>) -> Result<Vec<(String, (f64, f64))>> {
+        let logs = (at.len() == self.dimension()).then(|| self.log_predictives(at)).flatten();
+        let logs = logs.ok_or_else(|| Error::setting("at", format!("needs {} numbers", self.dimension())))?;
+        Ok(vec![(at.iter().map(f64::to_string).collect::<Vec<_>>().join(" "), logs)])
+    }
+}
+
 impl Tractable for NormalVector {
+    fn capabilities(&self) -> Capabilities<'_> {
+        Capabilities { predictive: Some(self), ..Capabilities::default() }
+    }
+
     fn log_constant(&self) -> Option<f64> {
         let centre = self.posterior.mean.as_slice();
         Some(self.prior.ln_pdf(centre) + self.fit(centre) - self.posterior.log_normaliser)

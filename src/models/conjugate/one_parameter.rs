@@ -1,10 +1,13 @@
 //! The posterior of one parameter: in closed form under a conjugate prior, and by quadrature under any other.
 
 use super::likelihood::{Likelihood, Observation};
+use crate::error::{Error, Result};
+use crate::models::Capabilities;
+use crate::models::capabilities::{Hypotheses, Predictive, Scalar};
 use crate::models::distributions::{Distribution, Marginal, Tabulated};
 use crate::models::tractable::{Draw, Tractable, plotting_grid};
-use crate::numerics::Density;
 use crate::numerics::moments::linspace;
+use crate::numerics::{Density, Support};
 use crate::output::Series;
 
 /// A prior and a likelihood. The coordinate is that of the prior's support.
@@ -113,7 +116,55 @@ impl Density for OneParameter {
     }
 }
 
+impl Scalar for OneParameter {
+    fn distribution(&self) -> Box<dyn Marginal + '_> {
+        self.posterior()
+    }
+}
+
+impl Predictive for OneParameter {
+    fn predict(&self, at: &[f64], size: Option<f64>) -> Result<Vec<(String, (f64, f64))>> {
+        let observation = match (self.observation, size) {
+            (same, None) => same,
+            (Observation::Binomial(_), Some(trials)) if trials.fract() == 0.0 => {
+                Observation::Binomial(trials)
+            }
+            (Observation::Poisson(_), Some(exposure)) => Observation::Poisson(exposure),
+            _ => {
+                return Err(Error::setting(
+                    "size",
+                    "is a whole number of binomial trials, or a Poisson exposure",
+                ));
+            }
+        };
+        let predict = |&value: &f64| match observation.requirement(value) {
+            Some(needed) => Err(Error::setting("at", format!("{value} is not {needed}"))),
+            None => Ok((value.to_string(), self.log_predictives(observation.likelihood(&[value])))),
+        };
+        at.iter().map(predict).collect()
+    }
+}
+
+impl Hypotheses for OneParameter {
+    fn parameter_range(&self) -> Support {
+        self.observation.parameter().1
+    }
+
+    fn weigh(&self, low: f64, high: f64) -> (f64, f64) {
+        (self.prior.probability(low, high), self.log_evidence_within(low, high))
+    }
+}
+
 impl Tractable for OneParameter {
+    fn capabilities(&self) -> Capabilities<'_> {
+        Capabilities {
+            scalar: Some(self),
+            predictive: Some(self),
+            hypotheses: Some(self),
+            ..Capabilities::default()
+        }
+    }
+
     fn log_constant(&self) -> Option<f64> {
         Some(self.log_evidence())
     }

@@ -5,7 +5,6 @@
 //! posterior over the corner-point parameters that a [`Design`] lays out.
 
 pub mod asymptotic;
-pub mod borel;
 pub mod constants;
 mod density;
 mod design;

@@ -5,17 +5,11 @@ use std::sync::OnceLock;
 
 use super::constants::{self, Integrated};
 use super::directed::{DirichletProduct, Family, families};
-use super::kernels::{ExactDraws, gibbs_kernel};
 use super::variables::{Reported, Reporter, logit_names};
-use super::{Design, Distribution, Model, Prior, Table, Tilt, Variables};
+use super::{Design, Distribution, Model, Prior, Table, Variables};
 use crate::error::Result;
-use crate::models::{EvidenceTerms, Target, Truth};
-use crate::numerics::logspace::{log_add_exp, log_sum_exp};
-use crate::numerics::special::trigamma;
-use crate::numerics::special::{digamma, ln_beta};
+use crate::numerics::special::digamma;
 use crate::numerics::{Density, StreamKey};
-use crate::output::{Estimate, Output};
-use crate::samplers::Kernel;
 
 /// The posterior of a model's corner-point parameters, or their prior if the table is empty.
 pub struct LogLinear {
@@ -89,13 +83,18 @@ impl LogLinear {
         constants::integrate(&self.distribution, prior, tolerance, key)
     }
 
-    fn exact_constant(&self) -> Result<f64> {
+    pub fn exact_constant(&self) -> Result<f64> {
         self.exact_constant.get_or_init(|| constants::exact(&self.distribution)).clone()
     }
 
-    fn exact_evidence(&self) -> Option<f64> {
+    pub fn exact_evidence(&self) -> Option<f64> {
         let prior = self.has_data().then(|| self.before_data().exact_constant().ok())??;
         Some(self.log_coefficient + self.exact_constant().ok()? - prior)
+    }
+
+    /// The density, reporting the chosen `variables`.
+    pub fn reporting_density(&self) -> Result<impl Density + '_> {
+        Ok(Reported::new(self.distribution.density(self.design()?), self.reporter()?))
     }
 
     fn reporter(&self) -> Result<Reporter<'_>> {
@@ -104,7 +103,7 @@ impl LogLinear {
     }
 
     /// The two Gamma shapes, of which a conditional logit is the log ratio.
-    fn logit_shapes(&self, variable: &str) -> Option<(f64, f64)> {
+    pub fn logit_shapes(&self, variable: &str) -> Option<(f64, f64)> {
         let shapes = || -> Result<_> {
             let product = DirichletProduct::exact(&self.distribution, &self.families()?)?;
             let rows = (0..product.families.len()).flat_map(|family| product.rows(family));
@@ -117,7 +116,7 @@ impl LogLinear {
         known?.get(variable).copied()
     }
 
-    fn mean(&self, variable: &str) -> Option<f64> {
+    pub fn mean(&self, variable: &str) -> Option<f64> {
         if self.variables == Variables::Logits {
             return self.logit_shapes(variable).map(|(a, b)| digamma(a) - digamma(b));
         }
@@ -126,63 +125,5 @@ impl LogLinear {
             Ok(reporter.names().into_iter().zip(reporter.means(&product)).collect())
         };
         self.means.get_or_init(|| means().unwrap_or_default()).get(variable).copied()
-    }
-}
-
-impl Target for LogLinear {
-    fn density(&self) -> Result<Box<dyn Density + '_>> {
-        Ok(Box::new(Reported::new(self.distribution.density(self.design()?), self.reporter()?)))
-    }
-
-    fn exact_kernel(&self) -> Result<Box<dyn Kernel + '_>> {
-        Ok(Box::new(ExactDraws::new(self.design()?, DirichletProduct::of(&self.distribution)?)))
-    }
-
-    fn gibbs_kernel(&self) -> Result<Box<dyn Kernel + '_>> {
-        gibbs_kernel(self.design()?, &self.distribution)
-    }
-
-    fn log_likelihood(&self, beta: &[f64]) -> Result<f64> {
-        let mut logs = vec![0.0; self.table.counts.len()];
-        self.design()?.predict(beta, &mut logs);
-        let log_total = log_sum_exp(&logs);
-        Ok(self.log_coefficient
-            + logs.iter().zip(&self.table.counts).map(|(log, n)| n * (log - log_total)).sum::<f64>())
-    }
-
-    fn evidence_terms(&self) -> Option<EvidenceTerms<'_>> {
-        let normalised = matches!(self.distribution.tilt, Tilt::LogNormal(_));
-        let prior = || (!normalised).then(|| self.before_data() as &dyn Target);
-        self.has_data().then(|| EvidenceTerms::new(self.log_coefficient, prior()))
-    }
-
-    fn exact(&self) -> Result<Output> {
-        let mut output = Output::default();
-        output.push("log_constant", Estimate::exact(self.exact_constant()?));
-        if self.has_data() {
-            let prior = self.before_data().exact_constant()?;
-            output
-                .push("log_evidence", Estimate::exact(self.log_coefficient + self.exact_constant()? - prior));
-        }
-        Ok(output)
-    }
-}
-
-impl Truth for LogLinear {
-    fn truth(&self, name: &str, index: Option<&str>) -> Option<f64> {
-        match (name, index) {
-            ("log_constant", None) => self.exact_constant().ok(),
-            ("log_evidence", None) => self.exact_evidence(),
-            ("mean", Some(variable)) => self.mean(variable),
-            ("sd", Some(variable)) => {
-                self.logit_shapes(variable).map(|(a, b)| (trigamma(a) + trigamma(b)).sqrt())
-            }
-            _ => None,
-        }
-    }
-
-    fn marginal_density(&self, variable: &str, x: f64) -> Option<f64> {
-        let (a, b) = self.logit_shapes(variable)?;
-        Some((a * x - (a + b) * log_add_exp(0.0, x) - ln_beta(a, b)).exp())
     }
 }

@@ -1,5 +1,7 @@
 //! Independent copies of one named distribution.
 
+use crate::models::Capabilities;
+use crate::models::capabilities::Scalar;
 use crate::models::distributions::{Distribution, Marginal};
 use crate::models::tractable::{Draw, Tractable};
 use crate::numerics::Density;
@@ -7,7 +9,7 @@ use crate::numerics::Density;
 /// A normalised density, so its log constant is zero.
 #[derive(Debug, Clone)]
 pub struct Independent {
-    pub distribution: Distribution,
+    distribution: Distribution,
     dimension: usize,
     log_normaliser: f64,
 }
@@ -50,7 +52,17 @@ impl Density for Independent {
     }
 }
 
+impl Scalar for Independent {
+    fn distribution(&self) -> Box<dyn Marginal + '_> {
+        Box::new(self.distribution)
+    }
+}
+
 impl Tractable for Independent {
+    fn capabilities(&self) -> Capabilities<'_> {
+        Capabilities { scalar: Some(self), ..Capabilities::default() }
+    }
+
     fn log_constant(&self) -> Option<f64> {
         Some(0.0)
     }

@@ -1,17 +1,14 @@
 //! Models whose number of parameters is unknown: reversible jump and Dirichlet processes.
 
 pub mod bivariate_mixture;
-mod chains;
 pub mod change_points;
 mod curves;
 mod gamma_prior;
 pub mod log_linear;
 pub mod normal_mixture;
 pub mod partitions;
-mod record;
 pub mod skew_normal;
 mod solution;
 pub mod toy;
 
-pub use chains::Plan;
 pub use gamma_prior::GammaPrior;

@@ -3,17 +3,16 @@
 
 use std::f64::consts::{LN_2, PI};
 
-use super::Plan;
-use super::chains::Walker;
 use super::curves::{grid, histogram};
 use super::solution::Solution;
 use crate::diagnostics::mean_with_error;
 use crate::error::Result;
-use crate::models::{Target, Truth};
+use crate::models::capabilities::{JumpProposal, Jumping};
+use crate::models::{Capabilities, Target, Truth};
 use crate::numerics::Stream;
 use crate::numerics::quadrature::integrate;
 use crate::output::{Estimate, Output, Series};
-use crate::samplers::reversible_jump::{At, GreenRatio, Jumps, Move, ReversibleJump};
+use crate::samplers::jump::{At, GreenRatio, Jumps, Move, Plan, ReversibleJump, Walker};
 
 const ATOM: f64 = 0.5;
 const UP: usize = 0;
@@ -67,7 +66,18 @@ impl Toy {
     }
 }
 
+impl Jumping for Toy {
+    fn jump(&self, plan: &Plan, proposal: JumpProposal, _: Option<usize>) -> Result<Output> {
+        proposal.must_be_auto()?;
+        self.sample(plan)
+    }
+}
+
 impl Target for Toy {
+    fn capabilities(&self) -> Capabilities<'_> {
+        Capabilities { jumps: Some(self), ..Capabilities::default() }
+    }
+
     fn exact(&self) -> Result<Output> {
         let (atom, rest) = (self.atom_probability, 1.0 - self.atom_probability);
         let mean = atom * ATOM + rest * 2.0 / 3.0;

@@ -5,6 +5,7 @@ mod engine;
 
 use super::simulate::Errors;
 use super::*;
+use crate::named::Named;
 use crate::numerics::StreamKey;
 
 const SAMPLE: [f64; 6] = [1.9, -0.4, 0.8, 2.6, 0.3, 1.1];

@@ -37,8 +37,6 @@ pub enum Estimator {
 }
 
 impl Estimator {
-    pub const ALL: [Self; 3] = [Self::Importance, Self::Bridge, Self::ConcentrationPath];
-
     pub const fn name(self) -> &'static str {
         match self {
             Self::Importance => "importance",

@@ -9,13 +9,14 @@ use crate::numerics::vector::{dot, sum};
 use crate::numerics::{Density, Stream};
 use crate::samplers::{Kernel, State, Step};
 
-/// The directions along which the sampler moves.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Coding {
-    Orthonormal,
-    CornerPoint,
-    /// Each cell of each generator's margin. Empty ones can then move while full ones stay put.
-    Margins,
+crate::choices! {
+    /// The directions along which the sampler moves.
+    pub enum Coding {
+        Orthonormal = "orthonormal",
+        CornerPoint = "corner-point",
+        /// Each cell of each generator's margin. Empty ones can then move while full ones stay put.
+        Margins = "margins",
+    }
 }
 
 /// One column of the design matrix, on the margin of its term.

@@ -34,13 +34,14 @@ const MAX_CLOSED_FORM_CELLS: usize = 1 << 16;
 /// Models times cells squared, up to which fitting every model is quicker than a search.
 const ENUMERATION_WORK: f64 = 6e8;
 
-/// How the space is explored.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Search {
-    /// Enumeration where it is quick, and otherwise MC3.
-    Auto,
-    Enumerate,
-    Mc3,
+crate::choices! {
+    /// How the space is explored.
+    pub enum Search {
+        /// Enumeration where it is quick, and otherwise MC3.
+        Auto = "auto",
+        Enumerate = "enumerate",
+        Mc3 = "mc3",
+    }
 }
 
 impl Search {

@@ -5,12 +5,13 @@ use super::super::model::{Model, term_order};
 use super::super::shape::{FactorSet, Shape, is_subset, members, subsets};
 use crate::error::{Error, Result};
 
-/// A class of hierarchical models. Each holds the one before.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Class {
-    Decomposable,
-    Graphical,
-    Hierarchical,
+crate::choices! {
+    /// A class of hierarchical models. Each holds the one before.
+    pub enum Class {
+        Decomposable = "decomposable",
+        Graphical = "graphical",
+        Hierarchical = "hierarchical",
+    }
 }
 
 impl Class {

@@ -5,11 +5,10 @@ use super::component::{Component, responsibilities};
 use super::training::{Scatter, TRAINING_SIZE, Trained, TrainingSample};
 use super::{BivariateMixture, Point, Training};
 use crate::error::{Error, Result};
-use crate::models::transdimensional::chains::Walker;
 use crate::models::transdimensional::partitions::{Clustering, Conjugate, Regrouping, Summary};
 use crate::numerics::Stream;
 use crate::samplers::accept;
-use crate::samplers::reversible_jump::{At, GreenRatio, Jumps, Move, ReversibleJump};
+use crate::samplers::jump::{At, GreenRatio, Jumps, Move, ReversibleJump, Walker};
 
 const BIRTH: usize = 0;
 const DEATH: usize = 1;

@@ -13,19 +13,22 @@ mod training;
 use super::partitions::PartitionPrior;
 use super::solution::Solution;
 use crate::error::{Error, Result};
-use crate::models::{Target, Truth};
+use crate::models::capabilities::{JumpProposal, Jumping};
+use crate::models::{Capabilities, Target, Truth};
 use crate::numerics::moments::{mean, variance};
 use crate::output::Output;
+use crate::samplers::jump::Plan;
 
 type Point = [f64; 2];
 
-/// m*, the distribution of the training sample.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Training {
-    /// The improper marginal of the one-component model.
-    BaseModel,
-    /// Uniform over triples of the observations that are not collinear.
-    Empirical,
+crate::choices! {
+    /// m*, the distribution of the training sample.
+    pub enum Training {
+        /// The improper marginal of the one-component model.
+        BaseModel = "base-model",
+        /// Uniform over triples of the observations that are not collinear.
+        Empirical = "empirical",
+    }
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -85,7 +88,18 @@ impl BivariateMixture {
     }
 }
 
+impl Jumping for BivariateMixture {
+    fn jump(&self, plan: &Plan, proposal: JumpProposal, described: Option<usize>) -> Result<Output> {
+        proposal.must_be_auto()?;
+        self.sample(plan, described)
+    }
+}
+
 impl Target for BivariateMixture {
+    fn capabilities(&self) -> Capabilities<'_> {
+        Capabilities { jumps: Some(self), ..Capabilities::default() }
+    }
+
     fn exact(&self) -> Result<Output> {
         Ok(self.solve())
     }

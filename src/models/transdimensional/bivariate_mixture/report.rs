@@ -8,11 +8,10 @@ use super::component::{Component, responsibilities};
 use super::{BivariateMixture, Point};
 use crate::diagnostics::Diagnosis;
 use crate::error::{Error, Result};
-use crate::models::transdimensional::Plan;
 use crate::numerics::moments::{linspace, mean};
 use crate::numerics::{MAX_STORED_VALUES, Stream};
 use crate::output::{Output, Series, Status};
-use crate::samplers::reversible_jump::Jumps;
+use crate::samplers::jump::{Jumps, Plan};
 
 const LEVELS: [f64; 3] = [0.90, 0.95, 0.99];
 const POINTS_ON_A_REGION: usize = 73;

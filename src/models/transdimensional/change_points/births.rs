@@ -4,7 +4,7 @@ use super::ChangePoints;
 use crate::models::transdimensional::GammaPrior;
 use crate::numerics::Stream;
 use crate::numerics::logspace::log_add_exp;
-use crate::samplers::reversible_jump::GreenRatio;
+use crate::samplers::jump::GreenRatio;
 
 const UNIT_EXPONENTIAL: GammaPrior = GammaPrior { shape: 1.0, rate: 1.0 };
 

@@ -6,13 +6,11 @@ use std::ops::Range;
 use super::births::{Birth, Segment};
 use super::{ChangePoints, ChangeRate};
 use crate::error::Result;
-use crate::models::transdimensional::Plan;
-use crate::models::transdimensional::chains::Walker;
 use crate::models::transdimensional::curves::{Curves, rug};
 use crate::numerics::Stream;
 use crate::numerics::moments::linspace;
 use crate::output::{Output, Series};
-use crate::samplers::reversible_jump::{At, GreenRatio, Jumps, Move, ReversibleJump};
+use crate::samplers::jump::{At, GreenRatio, Jumps, Move, Plan, ReversibleJump, Walker};
 
 const BIRTH: usize = 0;
 const DEATH: usize = 1;

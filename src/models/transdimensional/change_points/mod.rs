@@ -10,10 +10,12 @@ pub use births::Birth;
 use super::GammaPrior;
 use super::solution::{Solution, push_count};
 use crate::error::Result;
-use crate::models::{Target, Truth};
+use crate::models::capabilities::{JumpProposal, Jumping};
+use crate::models::{Capabilities, Target, Truth};
 use crate::numerics::moments::sorted;
 use crate::numerics::special::ln_gamma;
 use crate::output::{Estimate, Output};
+use crate::samplers::jump::Plan;
 
 /// Past this many segments, `exact` leaves out log p(y | m).
 const EVIDENCES_REPORTED: usize = 10;
@@ -104,7 +106,22 @@ impl ChangePoints {
     }
 }
 
+impl Jumping for ChangePoints {
+    fn jump(&self, plan: &Plan, proposal: JumpProposal, _: Option<usize>) -> Result<Output> {
+        let births = [
+            (JumpProposal::Conditional, Birth::Conditional),
+            (JumpProposal::Split, Birth::Split),
+            (JumpProposal::Exponential, Birth::Exponential),
+        ];
+        self.sample(plan, proposal.among(&births)?)
+    }
+}
+
 impl Target for ChangePoints {
+    fn capabilities(&self) -> Capabilities<'_> {
+        Capabilities { jumps: Some(self), ..Capabilities::default() }
+    }
+
     fn exact(&self) -> Result<Output> {
         let (integrals, posterior) = recursion::solve(self)?;
         let by_changes = (0..).map(f64::from).zip(&integrals);

@@ -6,10 +6,9 @@ use super::fits::{Fit, Fits};
 use super::maps::Map;
 use crate::error::Result;
 use crate::models::loglinear::select::Code;
-use crate::models::transdimensional::chains::Walker;
 use crate::numerics::Stream;
 use crate::samplers::State;
-use crate::samplers::reversible_jump::{At, GreenRatio, Jumps, Move, ReversibleJump};
+use crate::samplers::jump::{At, GreenRatio, Jumps, Move, ReversibleJump, Walker};
 
 const ADD: usize = 0;
 const REMOVE: usize = 1;

@@ -9,7 +9,7 @@ use crate::numerics::moments::{mean, variance};
 use crate::numerics::special::ln_normal;
 use crate::numerics::{Stream, checkpoint};
 use crate::samplers::State;
-use crate::samplers::reversible_jump::GreenRatio;
+use crate::samplers::jump::GreenRatio;
 
 const PILOT_WARMUP: usize = 50;
 const PILOT_DRAWS: usize = 500;

@@ -17,13 +17,12 @@ use fits::Fits;
 use maps::Map;
 use reweight::Visits;
 
-use super::Plan;
 use crate::error::{Error, Result};
 use crate::models::loglinear::select::{Class, Space};
 use crate::models::loglinear::{MAX_PARAMETERS, Prior, Table};
 use crate::numerics::Stream;
 use crate::output::{Estimate, Output};
-use crate::samplers::reversible_jump::Jumps;
+use crate::samplers::jump::{Jumps, Plan};
 
 /// What to search, and how.
 #[derive(Debug, Clone, Copy)]

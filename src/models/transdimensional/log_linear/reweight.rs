@@ -6,10 +6,9 @@ use super::fits::Fits;
 use crate::diagnostics::mean_with_error;
 use crate::error::Result;
 use crate::models::loglinear::select::{Code, Pieces};
-use crate::models::transdimensional::Plan;
-use crate::models::transdimensional::record::visits_status;
 use crate::numerics::checkpoint;
 use crate::output::{Estimate, Status};
+use crate::samplers::jump::{Plan, visits_status};
 
 struct Visited {
     code: Code,

@@ -4,29 +4,17 @@ use super::base::Sums;
 use super::scans::Scans;
 use super::{Concentration, NormalMixture};
 use crate::error::Result;
+use crate::models::capabilities::Algorithm;
 use crate::models::transdimensional::GammaPrior;
-use crate::models::transdimensional::chains::Walker;
 use crate::models::transdimensional::partitions::{Clustering, PartitionPrior, Regrouping};
 use crate::numerics::Stream;
 use crate::samplers::accept;
-use crate::samplers::reversible_jump::{At, GreenRatio, Jumps, Move, ReversibleJump};
+use crate::samplers::jump::{At, GreenRatio, Jumps, Move, ReversibleJump, Walker};
 
 const SPLIT: usize = 0;
 const MOST_CLUSTERS_AT_START: usize = 10;
 const CONCENTRATION_STEPS: usize = 2;
 pub const VARIABLES: [&str; 3] = ["K", "largest", "concentration"];
-
-/// What one sweep does to the partition.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Algorithm {
-    Auxiliary,
-    Collapsed,
-    /// So many split or merge proposals, and then so many collapsed scans.
-    SplitMerge {
-        proposals: usize,
-        scans: usize,
-    },
-}
 
 pub struct Chain<'a> {
     model: &'a NormalMixture,

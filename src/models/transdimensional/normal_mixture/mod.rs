@@ -8,7 +8,6 @@ mod report;
 mod scans;
 
 pub use base::Base;
-pub use chain::Algorithm;
 
 use base::Observations;
 
@@ -16,7 +15,7 @@ use super::GammaPrior;
 use super::partitions::PartitionPrior;
 use super::solution::Solution;
 use crate::error::Result;
-use crate::models::{Target, Truth};
+use crate::models::{Capabilities, Target, Truth};
 use crate::output::Output;
 
 #[derive(Debug, Clone, Copy)]
@@ -54,6 +53,10 @@ impl NormalMixture {
 }
 
 impl Target for NormalMixture {
+    fn capabilities(&self) -> Capabilities<'_> {
+        Capabilities { partition: Some(self), ..Capabilities::default() }
+    }
+
     fn exact(&self) -> Result<Output> {
         self.solve()
     }

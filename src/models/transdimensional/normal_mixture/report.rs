@@ -1,24 +1,49 @@
 //! Runs the chains, and reports the number of clusters, the density and the co-clustering.
 
 use super::base::{Atom, Sums};
-use super::chain::{Algorithm, Chain, VARIABLES};
+use super::chain::{Chain, VARIABLES};
 use super::exact::{MOST_ENUMERATED, pair_name, pairs};
 use super::{Concentration, NormalMixture};
 use crate::error::Result;
-use crate::models::transdimensional::Plan;
+use crate::models::capabilities::{Algorithm, Partitioned};
 use crate::models::transdimensional::curves::{Curves, histogram, padded_range, rug};
-use crate::models::transdimensional::record::frequency;
 use crate::numerics::Stream;
 use crate::output::{Output, Series};
-use crate::samplers::reversible_jump::Jumps;
+use crate::samplers::jump::{Jumps, Plan, frequency};
 
 /// The unoccupied part of G is broken into atoms down to this weight, and its mean stands for the rest.
 const UNBROKEN: f64 = 1e-4;
 const MOST_STICKS: usize = 100;
 
 impl NormalMixture {
+    /// One draw of the mixture's density given the partition. The unoccupied components' weights
+    /// come in size-biased order, as sticks V ~ Beta(1 + alpha/M, the weight of opening another).
+    fn draw_density(&self, chain: &Chain<'_>, stream: &mut Stream) -> impl Fn(f64) -> f64 {
+        let (data, prior, occupied) = (&self.observations, &chain.prior, chain.state.clusters.len());
+        let mut atoms: Vec<(f64, Atom)> = Vec::new();
+        for (sums, size) in chain.state.clusters.iter().zip(chain.state.sizes()) {
+            atoms.push((stream.gamma(size as f64 + prior.share()), data.draw_atom(sums, stream)));
+        }
+        let mut rest =
+            if prior.opening(occupied) > 0.0 { stream.gamma(prior.opening(occupied)) } else { 0.0 };
+        let total = rest + atoms.iter().map(|(weight, _)| weight).sum::<f64>();
+        while rest > UNBROKEN * total && atoms.len() < occupied + MOST_STICKS {
+            let others = prior.opening(atoms.len() + 1);
+            let stick = if others > 0.0 { stream.log_beta(1.0 + prior.share(), others).0.exp() } else { 1.0 };
+            atoms.push((rest * stick, data.draw_atom(&Sums::default(), stream)));
+            rest *= 1.0 - stick;
+        }
+        move |y| {
+            let deviation = y - data.base.mean;
+            let atoms = atoms.iter().map(|(weight, atom)| weight * atom.log_density(deviation).exp());
+            (atoms.sum::<f64>() + rest * data.prior_predictive(deviation)) / total
+        }
+    }
+}
+
+impl Partitioned for NormalMixture {
     /// `paired` is the most observations in the co-clustering series.
-    pub fn sample(&self, plan: &Plan, algorithm: Algorithm, paired: usize) -> Result<Output> {
+    fn sample_partition(&self, plan: &Plan, algorithm: Algorithm, paired: usize) -> Result<Output> {
         let (size, range) = (self.values.len(), padded_range(&self.values, 0.1));
         let variables =
             &VARIABLES[..2 + usize::from(matches!(self.concentration, Concentration::Unknown(_)))];
@@ -52,30 +77,6 @@ impl NormalMixture {
             output.push_series(rug(&self.values));
         }
         Ok(record.finish(output))
-    }
-
-    /// One draw of the mixture's density given the partition. The unoccupied components' weights
-    /// come in size-biased order, as sticks V ~ Beta(1 + alpha/M, the weight of opening another).
-    fn draw_density(&self, chain: &Chain<'_>, stream: &mut Stream) -> impl Fn(f64) -> f64 {
-        let (data, prior, occupied) = (&self.observations, &chain.prior, chain.state.clusters.len());
-        let mut atoms: Vec<(f64, Atom)> = Vec::new();
-        for (sums, size) in chain.state.clusters.iter().zip(chain.state.sizes()) {
-            atoms.push((stream.gamma(size as f64 + prior.share()), data.draw_atom(sums, stream)));
-        }
-        let mut rest =
-            if prior.opening(occupied) > 0.0 { stream.gamma(prior.opening(occupied)) } else { 0.0 };
-        let total = rest + atoms.iter().map(|(weight, _)| weight).sum::<f64>();
-        while rest > UNBROKEN * total && atoms.len() < occupied + MOST_STICKS {
-            let others = prior.opening(atoms.len() + 1);
-            let stick = if others > 0.0 { stream.log_beta(1.0 + prior.share(), others).0.exp() } else { 1.0 };
-            atoms.push((rest * stick, data.draw_atom(&Sums::default(), stream)));
-            rest *= 1.0 - stick;
-        }
-        move |y| {
-            let deviation = y - data.base.mean;
-            let atoms = atoms.iter().map(|(weight, atom)| weight * atom.log_density(deviation).exp());
-            (atoms.sum::<f64>() + rest * data.prior_predictive(deviation)) / total
-        }
     }
 }
 

@@ -9,5 +9,5 @@ mod split_merge;
 pub(super) use clustering::{Clustering, Conjugate, Summary};
 pub(super) use enumerate::{each_partition, log_marginals_of_subsets};
 pub use prior::PartitionPrior;
-pub use process::{Construction, Process};
+pub use process::Process;
 pub(super) use split_merge::Regrouping;

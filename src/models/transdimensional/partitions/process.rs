@@ -3,8 +3,9 @@
 
 use super::PartitionPrior;
 use crate::error::{Error, Result};
+use crate::models::capabilities::{Construction, RandomMeasure};
 use crate::models::transdimensional::solution::{Solution, push_count};
-use crate::models::{Target, Truth};
+use crate::models::{Capabilities, Target, Truth};
 use crate::numerics::moments::{mean, variance};
 use crate::numerics::{Stream, checkpoint};
 use crate::output::{Estimate, Output, Series};
@@ -13,18 +14,6 @@ use crate::output::{Estimate, Output, Series};
 const UNBROKEN: f64 = 1e-13;
 const MOST_WEIGHTS: f64 = 1e7;
 const MOST_COUNTS_REPORTED: usize = 20;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Construction {
-    /// Sethuraman's (1994) weights V_k prod_(j<k) (1 - V_j), with V ~ Beta(1, alpha).
-    StickBreaking,
-    /// The Chinese restaurant process.
-    Restaurant,
-    /// M weights from a Dirichlet distribution.
-    Multinomial,
-    /// The restaurant with M tables.
-    Urn,
-}
 
 /// `size` draws from G, where G ~ DP(alpha, H).
 #[derive(Debug)]
@@ -62,45 +51,6 @@ impl Process {
     /// `pattern` labels the first few draws, which share a cluster where they share a label.
     pub fn new(prior: PartitionPrior, size: usize, base_probability: f64, pattern: Option<&[usize]>) -> Self {
         Self { prior, size, base_probability, pattern: pattern.map(canonical), solution: Solution::default() }
-    }
-
-    pub fn simulate(&self, construction: Construction, draws: usize, stream: &mut Stream) -> Result<Output> {
-        self.check(construction)?;
-        let (mut clusters, mut masses, mut matches) = (Vec::with_capacity(draws), Vec::new(), 0);
-        for _ in 0..draws {
-            checkpoint()?;
-            let labels = if matches!(construction, Construction::Restaurant | Construction::Urn) {
-                self.seat(stream)
-            } else {
-                let weights = self.weights(stream);
-                masses.push(weights.iter().filter(|_| stream.uniform() < self.base_probability).sum());
-                self.draw_from(weights, stream)
-            };
-            clusters.push(labels.iter().max().map_or(0, |last| last + 1));
-            matches += usize::from(self.pattern.as_ref().is_some_and(|pattern| labels.starts_with(pattern)));
-        }
-        let mut output = Output::default();
-        output.push("mean[K]", independent_mean(&clusters.iter().map(|&k| k as f64).collect::<Vec<_>>()));
-        let mut seen = vec![0; self.size + 1];
-        clusters.iter().for_each(|&count| seen[count] += 1);
-        let mut commonest: Vec<usize> = (1..=self.size).filter(|&count| seen[count] > 0).collect();
-        commonest.sort_by_key(|&count| std::cmp::Reverse(seen[count]));
-        commonest.truncate(MOST_COUNTS_REPORTED);
-        commonest.sort_unstable();
-        for count in commonest {
-            output.push_element("probability", count, proportion(seen[count], draws));
-        }
-        if self.pattern.is_some() {
-            output.push("partition_probability", proportion(matches, draws));
-        }
-        if !masses.is_empty() {
-            let (centre, bessel) = (mean(&masses), draws as f64 / (draws - 1) as f64);
-            let squares: Vec<f64> = masses.iter().map(|mass| bessel * (mass - centre).powi(2)).collect();
-            output.push("mean[G]", independent_mean(&masses));
-            output.push("variance[G]", independent_mean(&squares));
-            output.push_series(self.largest_weights(stream));
-        }
-        Ok(output)
     }
 
     fn check(&self, construction: Construction) -> Result<()> {
@@ -169,7 +119,57 @@ impl Process {
     }
 }
 
+impl RandomMeasure for Process {
+    fn simulate_process(
+        &self,
+        construction: Construction,
+        draws: usize,
+        stream: &mut Stream,
+    ) -> Result<Output> {
+        self.check(construction)?;
+        let (mut clusters, mut masses, mut matches) = (Vec::with_capacity(draws), Vec::new(), 0);
+        for _ in 0..draws {
+            checkpoint()?;
+            let labels = if matches!(construction, Construction::Restaurant | Construction::Urn) {
+                self.seat(stream)
+            } else {
+                let weights = self.weights(stream);
+                masses.push(weights.iter().filter(|_| stream.uniform() < self.base_probability).sum());
+                self.draw_from(weights, stream)
+            };
+            clusters.push(labels.iter().max().map_or(0, |last| last + 1));
+            matches += usize::from(self.pattern.as_ref().is_some_and(|pattern| labels.starts_with(pattern)));
+        }
+        let mut output = Output::default();
+        output.push("mean[K]", independent_mean(&clusters.iter().map(|&k| k as f64).collect::<Vec<_>>()));
+        let mut seen = vec![0; self.size + 1];
+        clusters.iter().for_each(|&count| seen[count] += 1);
+        let mut commonest: Vec<usize> = (1..=self.size).filter(|&count| seen[count] > 0).collect();
+        commonest.sort_by_key(|&count| std::cmp::Reverse(seen[count]));
+        commonest.truncate(MOST_COUNTS_REPORTED);
+        commonest.sort_unstable();
+        for count in commonest {
+            output.push_element("probability", count, proportion(seen[count], draws));
+        }
+        if self.pattern.is_some() {
+            output.push("partition_probability", proportion(matches, draws));
+        }
+        if !masses.is_empty() {
+            let (centre, bessel) = (mean(&masses), draws as f64 / (draws - 1) as f64);
+            let squares: Vec<f64> = masses.iter().map(|mass| bessel * (mass - centre).powi(2)).collect();
+            output.push("mean[G]", independent_mean(&masses));
+            output.push("variance[G]", independent_mean(&squares));
+            output.push_series(self.largest_weights(stream));
+        }
+        Ok(output)
+    }
+}
+
 impl Target for Process {
+    fn capabilities(&self) -> Capabilities<'_> {
+        Capabilities { process: Some(self), ..Capabilities::default() }
+    }
+
     fn exact(&self) -> Result<Output> {
         let (prior, base) = (self.prior, self.base_probability);
         let probabilities = prior.cluster_probabilities(self.size)?;

@@ -6,7 +6,7 @@
 
 use super::{Clustering, Conjugate, PartitionPrior, Summary};
 use crate::numerics::Stream;
-use crate::samplers::reversible_jump::GreenRatio;
+use crate::samplers::jump::GreenRatio;
 
 /// A pending split or merge.
 #[derive(Debug, Default)]

@@ -4,13 +4,11 @@ use std::f64::consts::FRAC_2_PI;
 
 use super::{MODELS, Point, SkewNormal, push_bayes_factor, skew_terms};
 use crate::error::Result;
-use crate::models::transdimensional::Plan;
-use crate::models::transdimensional::chains::Walker;
 use crate::models::transdimensional::curves::{Curves, rug};
 use crate::numerics::Stream;
 use crate::numerics::special::ln_normal;
 use crate::output::{Estimate, Output};
-use crate::samplers::reversible_jump::{At, GreenRatio, Jumps, Move, ReversibleJump};
+use crate::samplers::jump::{At, GreenRatio, Jumps, Move, Plan, ReversibleJump, Walker};
 
 const ADD_SKEW: usize = 0;
 const DROP_SKEW: usize = 1;

@@ -14,15 +14,17 @@ use super::GammaPrior;
 use super::curves::{grid, padded_range};
 use super::solution::Solution;
 use crate::error::{Error, Result};
-use crate::models::{EvidenceTerms, Target, Truth};
+use crate::models::capabilities::{JumpProposal, Jumping};
+use crate::models::{Capabilities, EvidenceTerms, ModelPair, Target, Truth};
 use crate::numerics::Density;
 use crate::numerics::logspace::log_add_exp;
 use crate::numerics::moments::{mean, sorted};
 use crate::numerics::special::{LN_2PI, ln_normal};
 use crate::output::{Estimate, Output, Series};
+use crate::samplers::jump::Plan;
 
 /// The models' names, by whether they are skewed.
-pub const MODELS: [&str; 2] = ["normal", "skew"];
+const MODELS: [&str; 2] = ["normal", "skew"];
 
 /// mu ~ U(`range`), 1/sigma^2 ~ `precision`, log xi ~ N(0, `skew_sd`^2).
 #[derive(Debug, Clone, Copy)]
@@ -112,34 +114,6 @@ impl SkewNormal {
         Self { sample: Arc::new(Sample::new(values)), prior, skewed, solution: Solution::default() }
     }
 
-    /// The normal and the skewed model, as targets of fixed dimension.
-    pub fn each_model(&self) -> Result<[Self; 2]> {
-        self.require_both()?;
-        let (sample, prior) = (&self.sample, self.prior);
-        Ok([false, true].map(|skewed| Self {
-            sample: sample.clone(),
-            prior,
-            skewed: Some(skewed),
-            solution: Solution::default(),
-        }))
-    }
-
-    /// Reports the evidence of each model, their Bayes factor and their probabilities.
-    pub fn compare(&self, log_evidence: [Estimate; 2]) -> Output {
-        let factor = log_evidence[1].minus(&log_evidence[0]);
-        let mut output = Output::default();
-        for (name, sign) in MODELS.into_iter().zip([-1.0, 1.0]) {
-            let value = (-log_add_exp(0.0, -sign * (factor.value + self.log_prior_odds()))).exp();
-            let std_error = factor.std_error.map(|error| error * value * (1.0 - value));
-            output.push_element("probability", name, Estimate { value, std_error, ..factor.clone() });
-        }
-        push_bayes_factor(&mut output, factor);
-        for (name, estimate) in MODELS.into_iter().zip(log_evidence) {
-            output.push_element("log_evidence", name, estimate);
-        }
-        output
-    }
-
     fn require_both(&self) -> Result<()> {
         self.skewed.map_or(Ok(()), |_| Err(Error::not_applicable("needs `model = \"both\"`")))
     }
@@ -207,7 +181,44 @@ fn push_bayes_factor(output: &mut Output, log: Estimate) {
     output.push("log_bayes_factor", log);
 }
 
+impl ModelPair for SkewNormal {
+    fn model(&self, place: usize) -> Result<(&'static str, Box<dyn Target>)> {
+        self.require_both()?;
+        let (sample, prior, skewed) = (self.sample.clone(), self.prior, Some(place == 1));
+        Ok((MODELS[place], Box::new(Self { sample, prior, skewed, solution: Solution::default() })))
+    }
+
+    /// Reports the evidence of each model, their Bayes factor and their probabilities.
+    fn compare(&self, log_evidence: [Estimate; 2]) -> Output {
+        let factor = log_evidence[1].minus(&log_evidence[0]);
+        let mut output = Output::default();
+        for (name, sign) in MODELS.into_iter().zip([-1.0, 1.0]) {
+            let value = (-log_add_exp(0.0, -sign * (factor.value + self.log_prior_odds()))).exp();
+            let std_error = factor.std_error.map(|error| error * value * (1.0 - value));
+            output.push_element("probability", name, Estimate { value, std_error, ..factor.clone() });
+        }
+        push_bayes_factor(&mut output, factor);
+        for (name, estimate) in MODELS.into_iter().zip(log_evidence) {
+            output.push_element("log_evidence", name, estimate);
+        }
+        output
+    }
+}
+
+impl Jumping for SkewNormal {
+    fn jump(&self, plan: &Plan, proposal: JumpProposal, _: Option<usize>) -> Result<Output> {
+        self.sample(
+            plan,
+            proposal.among(&[(JumpProposal::Matched, Jump::Matched), (JumpProposal::Prior, Jump::Prior)])?,
+        )
+    }
+}
+
 impl Target for SkewNormal {
+    fn capabilities(&self) -> Capabilities<'_> {
+        Capabilities { jumps: Some(self), model_pair: Some(self), ..Capabilities::default() }
+    }
+
     fn density(&self) -> Result<Box<dyn Density + '_>> {
         Ok(Box::new(density::Unconstrained { model: self, skewed: self.require_one()? }))
     }

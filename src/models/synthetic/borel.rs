@@ -12,15 +12,16 @@ use crate::samplers::{Kernel, State, Step};
 const MOST_TRIES: usize = 10_000_000;
 const VARIABLES: [&str; 2] = ["p(+1)", "p(1+)"];
 
-/// A function of the cell probabilities that is zero under independence.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Constraint {
-    /// p(11)/p(1+) - p(21)/p(2+).
-    Difference,
-    /// p(11) p(2+) / (p(1+) p(21)) - 1.
-    Ratio,
-    /// p(11) p(22) / (p(12) p(21)) - 1.
-    OddsRatio,
+crate::choices! {
+    /// A function of the cell probabilities that is zero under independence.
+    pub enum Constraint {
+        /// p(11)/p(1+) - p(21)/p(2+).
+        Difference = "difference",
+        /// p(11) p(2+) / (p(1+) p(21)) - 1.
+        Ratio = "ratio",
+        /// p(11) p(22) / (p(12) p(21)) - 1.
+        OddsRatio = "odds-ratio",
+    }
 }
 
 impl Constraint {

@@ -1,9 +1,9 @@
 //! Runs chains whose state has no fixed dimension, and keeps a few numbers from each draw.
 
+use super::kernel::{Move, ReversibleJump};
 use super::record::Record;
 use crate::error::Result;
 use crate::numerics::{Draws, Stream, StreamKey, checkpoint};
-use crate::samplers::reversible_jump::{Move, ReversibleJump};
 
 /// The stretches of a chain whose spread gives the error of an acceptance rate.
 const BATCHES: usize = 16;
@@ -36,7 +36,7 @@ pub trait Walker {
 
 impl Plan {
     /// Runs the chains in turn. `observe` sees each kept state, and whether series should use it.
-    pub(super) fn run<W: Walker>(
+    pub fn run<W: Walker>(
         &self,
         variables: &[&str],
         moves: &'static [Move],

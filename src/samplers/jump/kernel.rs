@@ -1,8 +1,8 @@
 //! Reversible-jump moves between models of different dimension (Green 1995).
 
-use super::{Step, accept};
 use crate::error::Result;
 use crate::numerics::Stream;
+use crate::samplers::{Step, accept};
 
 /// A kind of move, matched with the kind that undoes it. A move may be its own reverse.
 #[derive(Debug, Clone, Copy)]

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use super::kernel::Move;
 use crate::diagnostics::{Diagnosis, diagnose_all, mean_with_error};
 use crate::error::Result;
 use crate::numerics::Draws;
 use crate::numerics::moments::variance;
 use crate::output::{Estimate, Output, Status};
 use crate::samplers::Step;
-use crate::samplers::reversible_jump::Move;
 
 /// With fewer separate visits to a model, the error of its probability is itself a guess.
 const FEWEST_VISITS: usize = 20;

@@ -1,0 +1,11 @@
+//! Chains that move between models of different dimension (Green 1995).
+
+mod chains;
+mod kernel;
+mod model;
+mod record;
+
+pub use chains::{Plan, Walker};
+pub use kernel::{At, GreenRatio, Jumps, Move, ReversibleJump};
+pub use model::{Jump, JumpModel, sample_jump_model};
+pub use record::{frequency, visits_status};

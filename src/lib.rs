@@ -8,6 +8,7 @@ mod diagnostics;
 mod error;
 mod evidence;
 mod experiment;
+mod foreign;
 mod models;
 mod named;
 mod numerics;

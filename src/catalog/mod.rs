@@ -14,14 +14,16 @@ mod transdimensional;
 mod typed;
 
 pub use entry::{About, Family, Job, Method, Sampler};
-pub(crate) use external::stop_programs;
 pub use param::Param;
 pub(crate) use param::{Kind, Presence};
-pub(crate) use settings::{Command, Value, parse_real};
+pub(crate) use settings::Value;
 pub use settings::{SamplerChoice, Settings};
 pub(crate) use spec::SimulatedSpec;
 pub use spec::{FamilySpec, MethodSpec, SamplerSpec};
 pub use typed::Setting;
+
+pub(crate) use crate::foreign::subprocess::{Command, stop_programs};
+pub(crate) use crate::numerics::parse_real;
 
 /// Everything that an experiment can name. A later entry replaces an earlier one of its name.
 #[derive(Clone)]
@@ -41,7 +43,7 @@ impl Catalog {
         catalog.add_method(&exact::EXACT);
         loglinear::register(&mut catalog);
         evidence::register(&mut catalog);
-        catalog.add_method(&external::METHOD).add_family(&external::FAMILY);
+        external::register(&mut catalog);
         sampling::register(&mut catalog);
         bayes_factors::register(&mut catalog);
         transdimensional::register(&mut catalog);

@@ -86,11 +86,6 @@ impl Param {
         Self::new(name, help, Kind::Sampler)
     }
 
-    /// A program and its arguments: a list that is one value, not an axis.
-    pub(crate) const fn command(name: &'static str, help: &'static str) -> Self {
-        Self::new(name, help, Kind::Command)
-    }
-
     /// The value when the key is left out, as plain text: `"1000"`, `"1/2"`, `"gibbs"`.
     #[must_use]
     pub const fn default(self, value: &'static str) -> Self {

@@ -1,11 +1,11 @@
 //! The validated values of an entry's keys, at one point of a grid.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::{About, Sampler};
 use crate::data::DataFile;
 use crate::error::Result;
+use crate::foreign::subprocess::Command;
 use crate::models::Target;
 use crate::samplers::Kernel;
 
@@ -20,13 +20,6 @@ pub(crate) enum Value {
     Sampler(Arc<SamplerChoice>),
     Samplers(Arc<[SamplerChoice]>),
     Command(Arc<Command>),
-}
-
-/// A program to run in the experiment's folder.
-#[derive(Debug)]
-pub(crate) struct Command {
-    pub arguments: Vec<String>,
-    pub folder: PathBuf,
 }
 
 /// A sampler with its settings.
@@ -108,11 +101,6 @@ impl Settings {
         sampler
     }
 
-    pub(crate) fn command(&self, key: &str) -> &Command {
-        let Some(Value::Command(command)) = self.get(key) else { self.undeclared(key) };
-        command
-    }
-
     /// Every key that has a value.
     pub(crate) fn iter(&self) -> impl Iterator<Item = (&'static str, &Value)> {
         let pairs = self.about.params.iter().zip(&self.values);
@@ -125,14 +113,5 @@ impl Settings {
 
     pub(super) fn undeclared(&self, key: &str) -> ! {
         panic!("`{}` has no setting `{key}` of the kind asked for", self.about.name)
-    }
-}
-
-/// A finite number, or a fraction such as `1/64`.
-pub(crate) fn parse_real(text: &str) -> Option<f64> {
-    let number = |text: &str| text.trim().parse::<f64>().ok().filter(|value| value.is_finite());
-    match text.split_once('/') {
-        Some((top, bottom)) => Some(number(top)? / number(bottom)?).filter(|value| value.is_finite()),
-        None => number(text),
     }
 }

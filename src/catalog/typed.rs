@@ -4,8 +4,9 @@
 use std::sync::Arc;
 
 use super::param::{Kind, Param};
-use super::settings::{Command, SamplerChoice, Settings, Value};
+use super::settings::{SamplerChoice, Settings, Value};
 use crate::data::DataFile;
+use crate::foreign::subprocess::Command;
 use crate::named::Named;
 
 /// Declares the settings of a family, method or sampler.

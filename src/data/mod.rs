@@ -9,6 +9,7 @@ mod file;
 mod form;
 mod header;
 mod levels;
+mod lists;
 mod names;
 mod number;
 #[cfg(feature = "parquet")]
@@ -24,6 +25,7 @@ mod workbook;
 
 pub use counts::{Counts, Factor, MAX_CELLS, read_counts};
 pub use file::DataFile;
+pub use lists::{split_names, stands_for};
 pub use names::find_name;
 pub use sheet::Sheet;
 pub use variables::{Values, Variables};

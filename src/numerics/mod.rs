@@ -4,6 +4,7 @@ mod deadline;
 mod density;
 mod density_error;
 mod draws;
+mod fraction;
 pub mod logspace;
 pub mod moments;
 mod monitor;
@@ -20,6 +21,7 @@ pub use deadline::{charge_cpu_seconds, checkpoint, set_deadline, take_charged_cp
 pub use density::{Conditionals, Density};
 pub use density_error::{DensityError, watch_density};
 pub use draws::{Draws, MAX_STORED_VALUES};
+pub use fraction::parse_real;
 pub use monitor::{Monitor, Progress};
 pub use parallel::in_parallel;
 pub use stream::{DEFAULT_SEED, Stream, StreamKey};

@@ -7,7 +7,7 @@ fn imports_point_one_way() {
     let page = std::fs::read_to_string(repository().join("docs/architecture.md")).unwrap();
     let rows = page.lines().filter_map(|line| line.strip_prefix("| `")?.split_once("/`"));
     let layers: Vec<(&str, &str)> = rows.filter(|(name, _)| *name != "src").collect();
-    assert_eq!(layers.len(), 12);
+    assert_eq!(layers.len(), 13);
     for (position, (layer, row)) in layers.iter().enumerate() {
         let may_use = row.rsplit('|').nth(1).unwrap();
         let is_open = may_use.contains("everything") || may_use.contains("the rows below");

@@ -42,9 +42,6 @@ impl Sampling {
             let (draws, diverged) = imported.imported_draws()?;
             return Ok(DrawSource::from_draws(density, draws, diverged, key));
         }
-        if let Some(imported) = crate::catalog::external::imported_draws(target) {
-            return Ok(DrawSource::from_draws(density, &imported.draws, imported.divergences > 0, key));
-        }
         let chains = Chains { count: self.chains, warmup: self.warmup };
         DrawSource::new(density, || self.sampler.kernel(target), chains, key)
     }

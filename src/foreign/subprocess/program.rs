@@ -1,14 +1,13 @@
 //! A conversation in lines with a program, which can never block a job past its time limit.
 
 use std::io::{BufRead, BufReader, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{self, ExitStatus, Stdio};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel, sync_channel};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use super::group::Group;
-use crate::catalog::Command;
 use crate::error::{Error, Result};
 use crate::numerics::checkpoint;
 
@@ -19,6 +18,13 @@ const COMPLAINT_BYTES: usize = 400;
 const POLL: Duration = Duration::from_millis(2);
 /// How long a program gets to end by itself once its input is closed.
 const GRACE: Duration = Duration::from_secs(1);
+
+/// A program to run in the experiment's folder.
+#[derive(Debug)]
+pub struct Command {
+    pub arguments: Vec<String>,
+    pub folder: PathBuf,
+}
 
 pub struct Program {
     name: String,

@@ -1,0 +1,3 @@
+//! Densities and methods that live outside this crate.
+
+pub mod subprocess;

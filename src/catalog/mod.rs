@@ -10,6 +10,7 @@ mod param;
 mod sampling;
 mod settings;
 mod spec;
+mod stan;
 mod transdimensional;
 mod typed;
 
@@ -47,6 +48,7 @@ impl Catalog {
         sampling::register(&mut catalog);
         bayes_factors::register(&mut catalog);
         transdimensional::register(&mut catalog);
+        stan::register(&mut catalog);
         Self { extended: false, ..catalog }
     }
 

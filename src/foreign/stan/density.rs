@@ -1,0 +1,138 @@
+//! A Stan model as a [`Density`].
+
+use std::sync::Arc;
+
+use super::ffi::{Generator, Model, Outcome};
+use super::instances::Instances;
+use super::stanli::plain;
+use crate::error::Result;
+use crate::numerics::{Density, DensityError};
+
+/// Stan's name for the log density among draws.
+pub const LOG_DENSITY: &str = "lp__";
+/// Several times the longest trajectory.
+const REMEMBERED: usize = 1 << 13;
+
+pub struct StanDensity<'a> {
+    instances: &'a Instances,
+    model: Arc<Model>,
+    start: &'a [f64],
+    evaluations: u64,
+    generator: Option<Generator>,
+    /// Recent log densities by a hash of their points, so that reporting `lp__` costs no evaluation.
+    /// Empty if it is not reported.
+    recent: Vec<(u64, f64)>,
+}
+
+impl<'a> StanDensity<'a> {
+    pub fn new(instances: &'a Instances, reports_log_density: bool) -> Result<Self> {
+        let recent = vec![(1, f64::NAN); if reports_log_density { REMEMBERED } else { 0 }];
+        let (model, start) = (instances.model()?, instances.start()?);
+        Ok(Self { instances, model, start, evaluations: 0, generator: None, recent })
+    }
+
+    #[inline]
+    fn judge(&mut self, x: &[f64], outcome: Outcome<f64>) -> f64 {
+        self.evaluations += 1;
+        match outcome {
+            Ok(value) if value < f64::INFINITY => {
+                if !self.recent.is_empty() {
+                    let key = hash(x);
+                    self.recent[slot(key)] = (key, value);
+                }
+                value
+            }
+            Ok(value) => rejected(&format!("the log density is {value}")),
+            Err(why) => rejected(&why),
+        }
+    }
+
+    fn generate(&mut self, x: &[f64], variables: &mut [f64]) -> Outcome<()> {
+        // A chain's first draw follows from its stream, so this seed does too.
+        if self.generator.is_none() {
+            self.generator = Some(self.model.generator((hash(x) >> 32) as u32)?);
+        }
+        self.model.constrain(x, variables, self.generator.as_mut())
+    }
+}
+
+/// As in Stan, a bad index is a fault in the program, and any other error rejects the point.
+#[cold]
+fn rejected(why: &str) -> f64 {
+    let is_fault = why.contains("index") && (why.contains("out of range") || why.contains("out of bounds"));
+    if is_fault { DensityError::Fatal(plain(why)) } else { DensityError::Recoverable(plain(why)) }.report()
+}
+
+fn hash(x: &[f64]) -> u64 {
+    x.iter().fold(0, |hash: u64, x| (hash.rotate_left(29) ^ x.to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15))
+}
+
+fn slot(key: u64) -> usize {
+    (key >> 40) as usize % REMEMBERED
+}
+
+/// `theta[1,2]` for Stan's `theta.1.2`.
+pub fn bracketed(name: &str) -> String {
+    match name.split_once('.') {
+        Some((stem, indices)) if indices.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') => {
+            format!("{stem}[{}]", indices.replace('.', ","))
+        }
+        _ => name.to_owned(),
+    }
+}
+
+impl Density for StanDensity<'_> {
+    fn dimension(&self) -> usize {
+        self.model.dimension
+    }
+
+    fn log_density(&mut self, x: &[f64]) -> f64 {
+        self.judge(x, self.model.log_density(x, None))
+    }
+
+    fn gradient(&mut self, x: &[f64], gradient: &mut [f64]) -> f64 {
+        let outcome = match self.model.log_density(x, Some(gradient)) {
+            Ok(value)
+                if value.is_finite() && !gradient.iter().fold(true, |all, slope| all & slope.is_finite()) =>
+            {
+                Err("the gradient is not finite".to_owned())
+            }
+            outcome => outcome,
+        };
+        let value = self.judge(x, outcome);
+        if !value.is_finite() {
+            gradient.fill(0.0);
+        }
+        value
+    }
+
+    fn start(&self) -> Vec<f64> {
+        self.start.to_vec()
+    }
+
+    fn variables(&self) -> Vec<String> {
+        let last = (!self.recent.is_empty()).then(|| LOG_DENSITY.to_owned());
+        self.model.names(true).iter().map(|name| bracketed(name)).chain(last).collect()
+    }
+
+    fn report(&mut self, x: &[f64], mut variables: &mut [f64]) {
+        if !self.recent.is_empty()
+            && let Some(last) = variables.split_off_last_mut()
+        {
+            let (key, value) = self.recent[slot(hash(x))];
+            *last = if key == hash(x) { value } else { self.log_density(x) };
+        }
+        if let Err(why) = self.generate(x, variables) {
+            // As in Stan, the draw stands, and what could not be computed is NaN.
+            self.instances.report_failure.get_or_init(|| plain(&why));
+            variables.fill(f64::NAN);
+            let _ = self.model.constrain(x, &mut variables[..self.model.count(false)], None);
+        }
+    }
+}
+
+impl Drop for StanDensity<'_> {
+    fn drop(&mut self) {
+        self.instances.count(self.evaluations);
+    }
+}

@@ -19,6 +19,10 @@ settings! {
         program: Arc<DataFile>,
         /// The data, as JSON or an R dump
         data: Option<Arc<DataFile>>,
+        /// The truth of `log_constant`, if you know it by another route
+        known_log_constant: Option<f64>,
+        /// The truth of `log_evidence`
+        known_log_evidence: Option<f64>,
     }
 }
 
@@ -29,6 +33,9 @@ impl FamilySpec for Stan {
     );
 
     fn build(self) -> Result<Box<dyn Truth>> {
-        Ok(Box::new(StanModel::new(&self.program, self.data.as_deref())?))
+        let mut model = StanModel::new(&self.program, self.data.as_deref())?;
+        (model.known_log_constant, model.known_log_evidence) =
+            (self.known_log_constant, self.known_log_evidence);
+        Ok(Box::new(model))
     }
 }

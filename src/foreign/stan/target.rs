@@ -17,6 +17,8 @@ use crate::numerics::Density;
 pub struct StanModel {
     instances: Instances,
     reports_log_density: bool,
+    pub known_log_constant: Option<f64>,
+    pub known_log_evidence: Option<f64>,
 }
 
 impl StanModel {
@@ -31,7 +33,7 @@ impl StanModel {
             let script = Arc::new(Script::new(program, &data)?);
             Instances::new(program.name(), move || script.model())
         };
-        Ok(Self { instances, reports_log_density: false })
+        Ok(Self { instances, reports_log_density: false, known_log_constant: None, known_log_evidence: None })
     }
 
     /// Every evaluation of the density so far, with or without its gradient.
@@ -60,4 +62,12 @@ impl Target for StanModel {
     }
 }
 
-impl Truth for StanModel {}
+impl Truth for StanModel {
+    fn truth(&self, name: &str, _index: Option<&str>) -> Option<f64> {
+        match name {
+            "log_constant" => self.known_log_constant,
+            "log_evidence" => self.known_log_evidence,
+            _ => None,
+        }
+    }
+}

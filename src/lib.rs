@@ -18,14 +18,21 @@ mod run;
 mod samplers;
 mod store;
 
+pub use analysis::{
+    DataSource, EvidenceAnswer, EvidenceRequest, FactorComparison, ModelAverage, ModelChoice,
+    PredictorInclusion, RankedModel, RegressAnswer, RegressRequest, RegressionModel, SelectAnswer,
+    SelectRequest, TableSource, TermInclusion, TrainingSamples, evidence, regress, select,
+};
 pub use catalog::{
     About, Catalog, Family, FamilySpec, Job, Method, MethodSpec, Param, Sampler, SamplerChoice, SamplerSpec,
     Setting, Settings,
 };
 pub use cli::run_command_line;
-pub use data::{DataFile, Sheet};
+pub use data::{Baseline, DataFile, ReadOptions, Sheet};
 pub use error::{Error, Result};
 pub use experiment::MethodChoice;
+pub use models::bayes_factors::{Base as TrainingBase, Fraction, ModelPrior, Variant as BayesFactor};
+pub use models::loglinear::select::{Class as ModelSpace, Search as ModelSearch};
 pub use models::{Capabilities, EvidenceTerms, Target, Truth};
 pub use named::Named;
 pub use numerics::{Conditionals, Density, DensityError, Draws, Monitor, Progress, Stream, StreamKey};

@@ -7,6 +7,7 @@ mod exact;
 mod external;
 mod loglinear;
 mod param;
+mod reading;
 mod sampling;
 mod settings;
 mod spec;

@@ -12,6 +12,7 @@ mod progress;
 mod regress;
 mod run;
 mod select;
+mod table_args;
 mod verify;
 
 use std::process::ExitCode;

@@ -15,8 +15,9 @@ pub fn line(text: impl std::fmt::Display) -> Result<()> {
     }
 }
 
-/// Prints JSON, in which a number that is not finite is null.
-pub fn json(value: &serde_json::Value) -> Result<()> {
+/// Prints JSON with its keys in order, in which a number that is not finite is null.
+pub fn json(value: &impl serde::Serialize) -> Result<()> {
+    let value = serde_json::to_value(value).map_err(Error::failed)?;
     line(format!("{value:#}"))
 }
 
@@ -43,5 +44,12 @@ pub fn columns(header: &[&str], rows: &[Vec<String>]) -> Result<()> {
 
 /// Tells the user what the readers of a file skipped or assumed.
 pub fn notes(file: &DataFile) {
-    file.notes().iter().for_each(|note| eprintln!("note: {}: {note}", file.name()));
+    let (notes, warnings) = file.remarks();
+    remarks(&notes, &warnings);
+}
+
+/// Prints an answer's notes and warnings on standard error.
+pub fn remarks(notes: &[String], warnings: &[String]) {
+    notes.iter().for_each(|note| eprintln!("note: {note}"));
+    warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
 }

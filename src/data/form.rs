@@ -2,11 +2,11 @@
 
 use std::collections::HashSet;
 
-use super::find_name;
-use super::names::{may_mean_counts, may_mean_row_names, means_counts, means_total};
+use super::names::{may_mean_counts, may_mean_row_names, means_counts, means_index_level, means_total};
 use super::number::is_number;
-use super::row::quote;
+use super::row::{Declared, Row, quote};
 use super::table::{Column, Table};
+use super::{DataFile, find_name};
 use crate::error::{Result, unknown_name};
 
 /// From so many rows, a column with no repeats is taken to name the rows.
@@ -23,7 +23,7 @@ pub enum Form {
 }
 
 /// The form that `count` states (a column, `none` or `crosstab`), or else that the sample shows.
-pub fn detect(table: &mut Table, count: Option<&str>) -> Result<Form> {
+pub fn detect(file: &DataFile, table: &mut Table, count: Option<&str>) -> Result<Form> {
     let names: Vec<&str> = table.columns.iter().map(|column| column.name.as_str()).collect();
     if let Some(name) = names
         .iter()
@@ -33,7 +33,7 @@ pub fn detect(table: &mut Table, count: Option<&str>) -> Result<Form> {
             .place
             .error(format!("column {} marks structural zeros, which are not supported", quote(name))));
     }
-    let Some(stated) = count else { return infer(table) };
+    let Some(stated) = count else { return infer(file, table) };
     match (find_name(stated, &names), stated) {
         (Some(position), _) => long(table, Some(position)),
         (None, "none") => long(table, None),
@@ -44,9 +44,13 @@ pub fn detect(table: &mut Table, count: Option<&str>) -> Result<Form> {
     }
 }
 
-fn infer(table: &mut Table) -> Result<Form> {
+fn infer(file: &DataFile, table: &mut Table) -> Result<Form> {
     let is_count = |column: &Column| {
-        means_counts(&column.name) || (may_mean_counts(&column.name) && table.is_numeric(column))
+        let is_factor = column.declared != Declared::Nothing && cells_repeat(table, column, &table.columns);
+        (means_counts(&column.name)
+            && table.cells(column).any(is_number)
+            && !(is_factor && has_few_values(table, column)))
+            || (may_mean_counts(&column.name) && table.is_numeric(column) && !is_factor)
     };
     let candidates: Vec<usize> =
         (0..table.columns.len()).filter(|&at| is_count(&table.columns[at])).collect();
@@ -62,7 +66,11 @@ fn infer(table: &mut Table) -> Result<Form> {
             "{} could hold counts or a factor's levels; {CHOOSE} its name, to `none` for one row a case, or to `crosstab`",
             name(only)
         )),
-        [only] => return long(table, Some(only)),
+        [only] => {
+            let form = long(table, Some(only))?;
+            warn_of_a_factor(file, table, &form);
+            return Ok(form);
+        }
     };
     if let Some(doubt) = doubt {
         return Err(table.place.error(doubt));
@@ -78,11 +86,42 @@ fn infer(table: &mut Table) -> Result<Form> {
     {
         return Err(table.place.error(format!(
             "no column is named count, Freq, n or weight, but {} looks like counts or measurements; {CHOOSE} \
-             its name, or to `none` if it is a factor and each row is one case",
+             its name, to `none` if it is a factor and each row is one case, or to `crosstab`",
             quote(&column.name)
         )));
     }
     Ok(form)
+}
+
+/// A table of counts lists each cell once. Where cells repeat, the counts may be a factor such as a weight class.
+fn warn_of_a_factor(file: &DataFile, table: &Table, form: &Form) {
+    if let Form::Long { factors, count: Some(column) } = form
+        && cells_repeat(table, column, factors)
+        && (has_few_values(table, column) || !means_counts(&column.name))
+    {
+        file.warn(format!(
+            "took {} as counts, but the same cells recur in several rows, so it may be a factor; {CHOOSE} `none` \
+             if each row is one case, or to its name if it holds counts",
+            quote(&column.name)
+        ));
+    }
+}
+
+fn has_few_values(table: &Table, column: &Column) -> bool {
+    table.distinct(column) <= MOST_CODES.min(table.sample.len() / 2)
+}
+
+/// Whether two sampled rows agree in all the factors but `column`, and any that number the rows.
+fn cells_repeat(table: &Table, column: &Column, factors: &[Column]) -> bool {
+    let is_factor = |other: &&Column| {
+        other.index != column.index && !(is_row_number(table, other) && names_rows(table, other, false))
+    };
+    let others: Vec<&Column> = factors.iter().filter(is_factor).collect();
+    let mut seen = HashSet::new();
+    !table
+        .sample
+        .iter()
+        .all(|row: &Row| seen.insert(others.iter().map(|other| row.cell(other.index)).collect::<Vec<_>>()))
 }
 
 /// `N` may be nitrogen, coded 0 and 1, or the "no" column of a crosstab beside `Y`.
@@ -98,20 +137,12 @@ fn may_be_a_factor(table: &Table, position: usize) -> bool {
 
 /// Whether a column of numbers has too many values for codes, or the other columns never repeat.
 fn may_hold_counts(table: &Table, column: &Column, factors: &[Column]) -> bool {
-    let others = |row| {
-        factors
-            .iter()
-            .filter(|other| other.index != column.index)
-            .map(|other| super::row::Row::cell(row, other.index))
-            .collect()
-    };
-    let never_repeat =
-        || table.sample.iter().map(others).collect::<HashSet<Vec<&str>>>().len() == table.sample.len();
     let values = table.distinct(column);
+    let are_short_codes =
+        values <= 2 && table.sample.len() > 16 && table.cells(column).all(|cell| cell.len() == 1);
     table.is_numeric(column)
-        && (values > MOST_CODES
-            || ((values > 2 || table.sample.len() <= 16 || !table.cells(column).all(|cell| cell.len() == 1))
-                && never_repeat()))
+        && ((values > MOST_CODES && column.declared == Declared::Nothing)
+            || (!are_short_codes && !cells_repeat(table, column, factors)))
 }
 
 /// The labels are the one column of text, or else the first column.
@@ -165,13 +196,17 @@ fn long(table: &mut Table, count: Option<usize>) -> Result<Form> {
     }
     let rows = table.sample.len();
     let mut left_out = Vec::new();
-    if let Some(column) = table.row_names.clone() {
+    let has_no_factor = factors.is_empty();
+    for column in table.row_names.iter().chain(&table.index_levels) {
         if let Some(row) = table.sample.iter().find(|row| means_total(row.cell(column.index))) {
             return Err(table.place.at_line(row.line, "this is a row of totals; remove it"));
         }
-        if factors.is_empty() {
-            factors.push(Column { name: "row".to_owned(), ..column });
-        } else if table.is_numeric(&column) || table.distinct(&column) == rows {
+        let indexes_cases = count.is_none() && means_index_level(&column.name);
+        if has_no_factor {
+            let name =
+                if factors.is_empty() { "row".to_owned() } else { format!("row{}", factors.len() + 1) };
+            factors.push(Column { name, ..*column });
+        } else if table.is_numeric(column) || table.distinct(column) == rows || indexes_cases {
             left_out.push(format!("left out column {}, which holds row names", column.index + 1));
         } else {
             let cause = format!("column {} holds levels but has no name; name it", column.index + 1);
@@ -183,7 +218,9 @@ fn long(table: &mut Table, count: Option<usize>) -> Result<Form> {
         && let Some(position) = factors.iter().position(|column| names_rows(table, column, count.is_some()))
     {
         let column = factors.remove(position);
-        if !is_row_number(table, &column) {
+        let names_cases =
+            count.is_none() && table.cells(&column).all(|cell| cell.starts_with(char::is_alphabetic));
+        if !is_row_number(table, &column) && !names_cases {
             return Err(table.place.error(format!(
                 "column {} differs in every row, so it is no factor; remove it, or {CHOOSE} its name if it holds the counts",
                 quote(&column.name)

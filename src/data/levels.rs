@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::names::{composed, folded, is_missing};
+use super::options::OR_DROP;
 use super::row::quote;
 
 /// The most levels that one factor may have.
@@ -45,11 +46,11 @@ impl Levels {
     #[cold]
     fn admit(&mut self, cell: &str, line: u64) -> Result<u16, String> {
         if cell.is_empty() {
-            return Err("the value is missing; fill in the cell, or remove the row".to_owned());
+            return Err(format!("the value is missing; fill it in, {OR_DROP}"));
         }
         if is_missing(cell) {
             return Err(format!(
-                "the value is missing ({}); remove the row, or give the level another name",
+                "the value is missing ({}); give the level another name, {OR_DROP}",
                 quote(cell)
             ));
         }

@@ -44,7 +44,19 @@ pub(super) fn may_mean_counts(name: &str) -> bool {
 
 /// Whether a column's name is what R, readr or pandas call a column of row names.
 pub(super) fn means_row_names(name: &str) -> bool {
-    is_among(name, &["", "#", "Unnamed: 0", "...1", "row.names", "rownames", "__index_level_0__"])
+    is_among(name, &["", "#", "Unnamed: 0", "...1", "row.names", "rownames"]) || means_index_level(name)
+}
+
+/// Whether a column's name is what pandas calls a level of an index that has no name.
+pub(super) fn means_index_level(name: &str) -> bool {
+    let number = name.strip_prefix("__index_level_").and_then(|rest| rest.strip_suffix("__"));
+    number.or(name.strip_prefix("Unnamed: 0.")).is_some_and(|number| number.parse::<u8>().is_ok())
+}
+
+/// 1 for yes or true and 0 for no or false, as people, R, pandas and spreadsheets write them.
+pub(super) fn truth_value(cell: &str) -> Option<f64> {
+    let yes = is_among(cell, &["yes", "y", "true", "t"]);
+    (yes || is_among(cell, &["no", "n", "false", "f"])).then_some(f64::from(yes))
 }
 
 /// Whether a column's name suggests that it numbers the rows.

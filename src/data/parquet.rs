@@ -1,12 +1,13 @@
 //! Parquet, decoded a batch of rows at a time.
 
+use std::collections::HashSet;
 use std::io::Cursor;
 
 use polars::prelude::{ArrowDataType, DataFrame, DataType, ParquetReader, PolarsResult, SerReader};
 
 use super::DataFile;
 use super::number::Marks;
-use super::row::{Place, Row, RowSource, Rows, quote};
+use super::row::{Declared, Place, Row, RowSource, Rows, Types, quote};
 use crate::error::Result;
 
 /// About how many cells are held as text at once.
@@ -26,11 +27,38 @@ pub fn open(file: &DataFile) -> Result<RowSource> {
         )));
     }
     let names: csv::StringRecord = schema.iter_values().map(|field| field.name.as_str()).collect();
+    let metadata = reader.get_metadata().map_err(unreadable)?.key_value_metadata();
+    let pandas = metadata.iter().flatten().find(|entry| entry.key == "pandas");
+    let categories =
+        pandas.and_then(|entry| entry.value.as_deref()).map(pandas_categories).unwrap_or_default();
+    let declared = schema.iter_values().map(|field| match field.dtype {
+        _ if categories.contains(field.name.as_str()) => Declared::Categories,
+        ArrowDataType::Dictionary(..) => Declared::Categories,
+        ArrowDataType::Utf8 | ArrowDataType::LargeUtf8 | ArrowDataType::Utf8View => Declared::Text,
+        _ => Declared::Nothing,
+    });
+    let types = Types::Columns(declared.collect());
     let length = reader.num_rows().map_err(unreadable)?;
     let batch_length = (BATCH_CELLS / names.len().max(1)).max(1);
     let rows = Batches { bytes, length, batch_length, batch: Vec::new(), next: 0, place: place.clone() };
     let header = Some(Row { line: 0, cells: names });
-    Ok(RowSource { rows: Box::new(rows), place, marks: Marks::POINT, header, notes: Vec::new() })
+    Ok(RowSource {
+        rows: Box::new(rows),
+        place,
+        marks: Marks::POINT,
+        header,
+        notes: Vec::new(),
+        types,
+        printed: None,
+    })
+}
+
+/// The columns that pandas marks as categories. Those of numbers are otherwise plain numbers.
+fn pandas_categories(metadata: &str) -> HashSet<String> {
+    let metadata: serde_json::Value = serde_json::from_str(metadata).unwrap_or_default();
+    let columns = metadata["columns"].as_array().into_iter().flatten();
+    let categories = columns.filter(|column| column["pandas_type"] == "categorical");
+    categories.filter_map(|column| Some(column["field_name"].as_str()?.to_owned())).collect()
 }
 
 /// polars panics on a type that it was built without.

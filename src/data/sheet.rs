@@ -5,9 +5,10 @@ use std::fmt::Display;
 
 use super::names::{is_missing, means_total};
 use super::number::{Marks, is_number};
-use super::row::{Place, quote};
-use super::table::Table;
-use super::{DataFile, find_name};
+use super::options::OR_DROP;
+use super::row::{Declared, Place, quote};
+use super::table::{Opened, Table};
+use super::{DataFile, ReadOptions, find_name};
 use crate::error::{Error, Result, unknown_name};
 
 /// The most that a sheet holds, counting its text and four bytes for each cell.
@@ -21,6 +22,7 @@ pub struct Sheet {
     headers: Vec<String>,
     positions: HashMap<String, usize>,
     columns: Vec<Cells>,
+    row_names: Option<Cells>,
     pub(super) lines: Vec<u64>,
 }
 
@@ -29,13 +31,37 @@ pub struct Sheet {
 struct Cells {
     text: String,
     ends: Vec<u32>,
+    declared: Declared,
+}
+
+impl Cells {
+    fn new(declared: Declared) -> Self {
+        Self { declared, ..Self::default() }
+    }
+
+    fn iter(&self) -> impl Iterator<Item = &str> {
+        let Self { text, ends, .. } = self;
+        ends.iter().scan(0, |start, &end| Some(&text[std::mem::replace(start, end as usize)..end as usize]))
+    }
+
+    #[inline]
+    fn push(&mut self, cell: &str) {
+        self.text += cell;
+        self.ends.push(self.text.len() as u32);
+    }
 }
 
 impl Sheet {
     /// Reads the whole of a text file, a spreadsheet or a Parquet file.
     pub fn read(file: &DataFile) -> Result<Self> {
-        let Table { place, marks, header_line, columns: named, row_names, notes, mut body, .. } =
-            Table::open(file)?;
+        Self::read_sheet(file, None)
+    }
+
+    /// As [`read`](Self::read), from the given sheet of a workbook.
+    pub(crate) fn read_sheet(file: &DataFile, sheet: Option<&str>) -> Result<Self> {
+        let Table {
+            place, marks, header_line, columns: named, row_names, index_levels, notes, mut body, ..
+        } = Table::new(Opened::new(file, sheet)?)?;
         let headers: Vec<String> = named.iter().map(|column| column.name.clone()).collect();
         // pandas names the columns of a bare matrix 0, 1, 2 and so on.
         let numbered =
@@ -44,7 +70,8 @@ impl Sheet {
             return Err(place
                 .at_line(header_line, "the first row holds numbers; add a header that names the columns"));
         }
-        let (mut columns, mut lines, mut size) = (vec![Cells::default(); named.len()], Vec::new(), 0);
+        let mut columns: Vec<Cells> = named.iter().map(|column| Cells::new(column.declared)).collect();
+        let (mut labels, mut lines, mut size) = (row_names.as_ref().map(|_| Cells::default()), Vec::new(), 0);
         body.for_each(|row| {
             size += row.cells.as_slice().len() + 4 * named.len() + 8;
             if size > MAX_BYTES {
@@ -57,18 +84,21 @@ impl Sheet {
                 );
             }
             for (cells, column) in columns.iter_mut().zip(&named) {
-                cells.text += row.cell(column.index);
-                cells.ends.push(cells.text.len() as u32);
+                cells.push(row.cell(column.index));
             }
+            labels.iter_mut().for_each(|labels| labels.push(label));
             lines.push(row.line);
             Ok(())
         })?;
         file.note(notes);
         file.note(
-            row_names.map(|column| format!("left out column {}, which holds row names", column.index + 1)),
+            row_names
+                .iter()
+                .chain(&index_levels)
+                .map(|column| format!("left out column {}, which holds row names", column.index + 1)),
         );
         let positions = headers.iter().cloned().zip(0..).collect();
-        Ok(Self { place, marks, headers, positions, columns, lines })
+        Ok(Self { place, marks, headers, positions, columns, row_names: labels, lines })
     }
 
     /// The columns' names.
@@ -108,18 +138,67 @@ impl Sheet {
         Ok(values)
     }
 
+    /// Refuses a missing value in the given columns, or leaves out its row if the options say so.
+    pub(crate) fn complete(
+        &mut self,
+        file: &DataFile,
+        columns: &[usize],
+        options: &ReadOptions,
+    ) -> Result<()> {
+        let (mut kept, mut gapped) = (vec![true; self.len()], Vec::new());
+        for &position in columns {
+            for (row, cell) in self.cells(position).enumerate().filter(|(_, cell)| is_missing(cell)) {
+                if !options.drop_missing {
+                    let shown = if cell.is_empty() { String::new() } else { format!(" ({})", quote(cell)) };
+                    let cause = format!("the value is missing{shown}; fill it in, {OR_DROP}");
+                    return Err(self.error_at(row, &self.headers[position], cause));
+                }
+                kept[row] = false;
+                gapped.push(position);
+            }
+        }
+        gapped.dedup();
+        let names: Vec<String> = gapped.iter().map(|&position| quote(&self.headers[position])).collect();
+        self.keep(file, &kept, &format!("a missing value in {}", names.join(" or ")))
+    }
+
+    /// Keeps the marked rows, and says how many went for having `fault`.
+    pub(super) fn keep(&mut self, file: &DataFile, kept: &[bool], fault: &str) -> Result<()> {
+        let gone = kept.iter().filter(|kept| !**kept).count();
+        if gone == 0 {
+            return Ok(());
+        } else if gone == self.len() {
+            return Err(self.place.error(format!("every row has {fault}")));
+        }
+        file.note([format!("left out {gone} of {} rows, for {fault}", self.len())]);
+        for column in self.columns.iter_mut().chain(&mut self.row_names) {
+            let all = std::mem::replace(column, Cells::new(column.declared));
+            all.iter().zip(kept).filter(|(_, kept)| **kept).for_each(|(cell, _)| column.push(cell));
+        }
+        self.lines = self.lines.iter().zip(kept).filter(|(_, kept)| **kept).map(|(line, _)| *line).collect();
+        Ok(())
+    }
+
+    pub(super) fn declared(&self, position: usize) -> Declared {
+        self.columns[position].declared
+    }
+
     /// The number of rows of data, which is at least one.
     pub(crate) fn len(&self) -> usize {
         self.lines.len()
     }
 
-    pub(super) fn position(&self, column: &str) -> Result<usize> {
+    pub(crate) fn position(&self, column: &str) -> Result<usize> {
         let found = self.positions.get(column).copied().or_else(|| find_name(column, &self.headers));
         found.ok_or_else(|| self.place.error(unknown_name("column", column, &self.headers)))
     }
 
     pub(super) fn cells(&self, position: usize) -> impl Iterator<Item = &str> {
-        let Cells { text, ends } = &self.columns[position];
-        ends.iter().scan(0, |start, &end| Some(&text[std::mem::replace(start, end as usize)..end as usize]))
+        self.columns[position].iter()
+    }
+
+    /// The cells of the column of row names, if there is one.
+    pub(crate) fn row_names(&self) -> Option<Vec<&str>> {
+        self.row_names.as_ref().map(|names| names.iter().collect())
     }
 }

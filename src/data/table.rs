@@ -4,9 +4,9 @@ use std::collections::HashSet;
 use std::io::Read;
 
 use super::header::{self, Layout};
-use super::names::{composed, means_row_names};
+use super::names::{composed, means_index_level, means_row_names};
 use super::number::{Marks, is_number};
-use super::row::{Place, Row, RowSource, Rows, quote};
+use super::row::{Declared, Place, Row, RowSource, Rows, TYPED_LINES, Types, quote};
 use super::{DataFile, text, workbook};
 use crate::error::Result;
 use crate::numerics::checkpoint;
@@ -21,6 +21,7 @@ pub struct Column {
     pub name: String,
     /// Its position in a row.
     pub index: usize,
+    pub declared: Declared,
 }
 
 pub struct Table {
@@ -30,6 +31,8 @@ pub struct Table {
     pub columns: Vec<Column>,
     /// The column of row names, as R and pandas write it.
     pub row_names: Option<Column>,
+    /// Further levels of a pandas index that have no names.
+    pub index_levels: Vec<Column>,
     /// The row just above the header, which may name a crosstab's columns.
     pub caption: Option<Row>,
     /// The first rows of data. There is at least one.
@@ -50,10 +53,26 @@ pub struct Body {
     has_gaps: bool,
 }
 
+/// A file whose first rows have been read, but not yet given a meaning.
+pub struct Opened {
+    pub source: RowSource,
+    /// The first rows that are not blank.
+    pub head: Vec<Row>,
+    /// The last of any comments that open the file.
+    last_comment: Option<Row>,
+}
+
+impl Opened {
+    pub fn new(file: &DataFile, sheet: Option<&str>) -> Result<Self> {
+        let mut source = source(file, sheet)?;
+        let (head, last_comment) = read_head(source.rows.as_mut(), source.header.is_none())?;
+        Ok(Self { source, head, last_comment })
+    }
+}
+
 impl Table {
-    pub fn open(file: &DataFile) -> Result<Self> {
-        let RowSource { mut rows, place, marks, header, mut notes } = source(file)?;
-        let (head, last_comment) = read_head(rows.as_mut(), header.is_none())?;
+    pub fn new(Opened { source, head, last_comment }: Opened) -> Result<Self> {
+        let RowSource { rows, place, marks, header, mut notes, types, .. } = source;
         if head.is_empty() && header.is_none() {
             return Err(place.error("the file is empty"));
         }
@@ -72,12 +91,15 @@ impl Table {
                 place.unit, header.line
             ));
         }
-        let (columns, row_names) = name_columns(&header, &sample, &place)?;
+        let (mut columns, mut index_levels) = name_columns(&header, &sample, &place)?;
+        declare(&mut columns, &types, &sample);
         let marks =
             marks.learn(sample.iter().flat_map(|row| columns.iter().map(|column| row.cell(column.index))));
-        let least_width = columns.iter().chain(&row_names).map(|column| column.index + 1).max().unwrap_or(0);
+        let least_width =
+            columns.iter().chain(&index_levels).map(|column| column.index + 1).max().unwrap_or(0);
         let mut named = vec![false; least_width];
-        columns.iter().chain(&row_names).for_each(|column| named[column.index] = true);
+        columns.iter().chain(&index_levels).for_each(|column| named[column.index] = true);
+        let row_names = (!index_levels.is_empty()).then(|| index_levels.remove(0));
         let mut sampled = sample.clone();
         sampled.extend(comments.into_iter().filter(|comment| comment.line > header.line));
         sampled.sort_by_key(|row| row.line);
@@ -92,7 +114,7 @@ impl Table {
         };
         sample.iter().try_for_each(|row| body.check(row))?;
         let (header_line, caption) = (header.line, above.pop());
-        Ok(Self { place, marks, header_line, columns, row_names, caption, sample, notes, body })
+        Ok(Self { place, marks, header_line, columns, row_names, index_levels, caption, sample, notes, body })
     }
 
     /// The sampled cells of a column.
@@ -161,11 +183,12 @@ impl Body {
 }
 
 /// Tells the format from the contents, since extensions often mislead.
-fn source(file: &DataFile) -> Result<RowSource> {
+fn source(file: &DataFile, sheet: Option<&str>) -> Result<RowSource> {
     let mut magic = Vec::new();
     file.bytes()?.take(8).read_to_end(&mut magic).map_err(|cause| file.error(cause))?;
     match magic[..] {
-        [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => workbook::open(file),
+        [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => workbook::open(file, sheet),
+        _ if sheet.is_some() => Err(file.error("a sheet is named, but the file is not a workbook")),
         #[cfg(feature = "parquet")]
         [b'P', b'A', b'R', b'1', ..0x20, ..] => super::parquet::open(file),
         #[cfg(not(feature = "parquet"))]
@@ -182,13 +205,14 @@ fn source(file: &DataFile) -> Result<RowSource> {
     }
 }
 
-/// The first rows that are not blank, and the last of any comments that open the file.
+/// The first rows that are not blank, and the last of any comments that open the file. In such a
+/// file later comments are passed over, since Stan's dense metric alone would fill the sample.
 fn read_head(rows: &mut dyn Rows, may_open_with_comments: bool) -> Result<(Vec<Row>, Option<Row>)> {
     let (mut head, mut last_comment, mut row, mut cells) = (Vec::new(), None, Row::default(), 0);
     while head.len() < SAMPLE_ROWS && (cells < SAMPLE_CELLS || head.len() < 20) && rows.advance(&mut row)? {
         if head.is_empty() && may_open_with_comments && row.is_comment() {
             last_comment = Some(row.clone());
-        } else if !row.is_blank() {
+        } else if !row.is_blank() && !(last_comment.is_some() && row.is_comment()) {
             cells += row.cells.len();
             head.push(row.clone());
         }
@@ -196,15 +220,38 @@ fn read_head(rows: &mut dyn Rows, may_open_with_comments: bool) -> Result<(Vec<R
     Ok((head, last_comment))
 }
 
-/// The named columns, and apart from them the column of row names.
-fn name_columns(header: &Row, sample: &[Row], place: &Place) -> Result<(Vec<Column>, Option<Column>)> {
+/// Where a file has no types for its columns, one is text if all its numbers are quoted or stored as
+/// text while another's are not. A file that quotes everything says nothing by it.
+fn declare(columns: &mut [Column], types: &Types, sample: &[Row]) {
+    match types {
+        Types::Columns(types) => columns.iter_mut().for_each(|column| column.declared = types[column.index]),
+        Types::TextCells(cells) if cells.is_empty() => {}
+        Types::TextCells(cells) => {
+            let has_bare_number = |column: &Column| {
+                let is_bare =
+                    |row: &&Row| row.line <= TYPED_LINES && !cells.contains(&(row.line, column.index));
+                sample.iter().filter(is_bare).any(|row| is_number(row.cell(column.index)))
+            };
+            if columns.iter().any(has_bare_number) {
+                let texts = columns.iter_mut().filter(|column| !has_bare_number(column));
+                texts.for_each(|column| column.declared = Declared::Text);
+            }
+        }
+    }
+}
+
+/// The named columns, and apart from them those of row names.
+fn name_columns(header: &Row, sample: &[Row], place: &Place) -> Result<(Vec<Column>, Vec<Column>)> {
     let leftmost = sample.iter().take(1).chain([header]).filter_map(|row| row.filled().next()).min();
-    let (mut columns, mut row_names, mut seen) = (Vec::new(), None, HashSet::new());
+    let (mut columns, mut row_names, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
     for index in 0..header.cells.len() {
         // Spreadsheets wrap long names over several lines.
         let name = composed(&header.cell(index).replace(['\n', '\t'], " "));
-        if means_row_names(&name) && row_names.is_none() && (!name.is_empty() || Some(index) == leftmost) {
-            row_names = Some(Column { name, index });
+        let is_first =
+            means_row_names(&name) && row_names.is_empty() && (!name.is_empty() || Some(index) == leftmost);
+        let continues = columns.is_empty() && !row_names.is_empty() && name.starts_with("Unnamed: ");
+        if is_first || continues || means_index_level(&name) {
+            row_names.push(Column { name, index, declared: Declared::Nothing });
         } else if name.contains(char::is_control) {
             return Err(
                 place.at_line(header.line, format!("the name {} holds a control character", quote(&name)))
@@ -215,7 +262,7 @@ fn name_columns(header: &Row, sample: &[Row], place: &Place) -> Result<(Vec<Colu
                     format!("two columns are named {}; the header must name each column once", quote(&name));
                 return Err(place.at_line(header.line, cause));
             }
-            columns.push(Column { name, index });
+            columns.push(Column { name, index, declared: Declared::Nothing });
         }
     }
     if columns.is_empty() {

@@ -1,5 +1,6 @@
 //! Delimited text: its encoding, line ends and separator.
 
+use std::collections::HashSet;
 use std::io::{self, Cursor, Read};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -7,7 +8,7 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::DataFile;
 use super::number::{Marks, is_number};
-use super::row::{Place, Row, RowSource, Rows};
+use super::row::{Place, Row, RowSource, Rows, TYPED_LINES, Types};
 use crate::error::Result;
 
 /// How much of a file is searched for its separator.
@@ -43,8 +44,37 @@ pub fn open(file: &DataFile, magic: &[u8]) -> Result<RowSource> {
         b';' => Marks::LIKELY_COMMA,
         _ => Marks::LIKELY_POINT,
     };
+    let types = Types::TextCells(quoted_cells(&head, separator));
+    let may_be_printed = [b' ', NO_SEPARATOR].contains(&separator) && (head.len() as u64) < HEAD_BYTES;
+    let printed = may_be_printed
+        .then(|| String::from_utf8(head.clone()).ok().or_else(|| decode_legacy(&head)))
+        .flatten();
     let rows = Box::new(Lines::new(Cursor::new(head).chain(input), separator, place.clone()));
-    Ok(RowSource { rows, place, marks, header: None, notes: Vec::new() })
+    Ok(RowSource { rows, place, marks, header: None, notes: Vec::new(), types, printed })
+}
+
+/// The cells that are quoted though they hold no separator, as R quotes a factor's levels.
+fn quoted_cells(head: &[u8], separator: u8) -> HashSet<(u64, usize)> {
+    let (mut cells, mut line, mut row_line, mut index) = (HashSet::new(), 1, 1, 0);
+    let (mut in_quotes, mut needs_quotes, mut previous) = (false, false, b'\n');
+    for &byte in head {
+        match byte {
+            _ if line > TYPED_LINES => break,
+            b'"' => {
+                in_quotes = !in_quotes;
+                if !in_quotes && !std::mem::take(&mut needs_quotes) {
+                    cells.insert((row_line, index));
+                }
+            }
+            b'\n' if in_quotes => line += 1,
+            b'\n' => (line, row_line, index) = (line + 1, line + 1, 0),
+            _ if byte != separator => {}
+            _ if in_quotes => needs_quotes = true,
+            _ => index += usize::from(separator != b' ' || !matches!(previous, b' ' | b'\n')),
+        }
+        previous = byte;
+    }
+    cells
 }
 
 /// UTF-16 without a byte-order mark shows in the zero byte of every ASCII character.

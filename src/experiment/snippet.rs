@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::axes::Axes;
-use super::document::{self, Table};
+use super::document::{self, Item, Node, Table};
 use super::values::{Reader, find};
 use crate::catalog::{About, Catalog, Job, Method, SamplerChoice, Settings};
 use crate::error::Result;
@@ -50,6 +50,24 @@ impl Catalog {
     pub fn method(&self, toml: &str) -> Result<MethodChoice> {
         let table = document::parse("method", toml)?;
         let method = find(&self.methods, |method| &method.about, "method", table.require("name")?)?;
+        Ok(MethodChoice { method, settings: self.one_combination(&method.about, &table, "name")? })
+    }
+
+    /// A method with its defaults, but for its `tolerance` if it has one.
+    pub(crate) fn method_to_tolerance(
+        &self,
+        method: &'static Method,
+        tolerance: f64,
+    ) -> Result<MethodChoice> {
+        // An empty document leaves every key at its default.
+        let mut table = document::parse("method", "")?;
+        if method.about.params.iter().any(|param| param.name == "tolerance") {
+            table.nodes.push(Node {
+                key: "tolerance".to_owned(),
+                place: table.place.clone(),
+                item: Item::Float(tolerance),
+            });
+        }
         Ok(MethodChoice { method, settings: self.one_combination(&method.about, &table, "name")? })
     }
 

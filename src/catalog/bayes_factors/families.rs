@@ -1,218 +1,181 @@
-//! Families of models to compare under improper priors.
+//! Tests of a normal mean and of a signal, under improper priors.
+
+use std::sync::Arc;
 
 use super::LECTURE;
-use crate::catalog::{About, Family, Param, Settings};
-use crate::data::{Sheet, Variables};
+use crate::catalog::reading::FileKeys;
+use crate::catalog::{About, FamilySpec, SimulatedSpec};
+use crate::data::DataFile;
 use crate::error::{Error, Result};
 use crate::models::Truth;
 use crate::models::bayes_factors::simulate::Errors;
-use crate::models::bayes_factors::{
-    CandidatePredictors, Hypotheses, MAX_PREDICTORS, ModelPrior, NormalMean, Problem, Regression, Signal,
-    Variance,
-};
-use crate::named::Named;
+use crate::models::bayes_factors::{Hypotheses, NormalMean, Problem, Signal, Variance};
+use crate::numerics::StreamKey;
+use crate::{choices, settings};
 
-const DATA: Param = Param::file("data", "A file of observations, unless `values` gives them.").optional();
-const COLUMN: Param = Param::text("column", "The column of `data`, if it has several.").optional();
-const VALUES: Param = Param::reals("values", "The observations.").optional();
-const FIRST: Param =
-    Param::count("first", "Uses only the first so many, as at an interim analysis.").optional();
-const HYPOTHESES: Param =
-    Param::choice("hypotheses", "What is compared.", Hypotheses::NAMES).default("two-sided");
-const SD: Param = Param::positive("sd", "The standard deviation, if it is known.").optional();
-const SD_PRIOR: Param = Param::choice(
-    "sd_prior",
-    "Where the mean is not fixed: 1/sigma (reference) or 1/sigma^2 (jeffreys).",
-    &["reference", "jeffreys"],
-)
-.default("reference");
-const BACKGROUND: Param = Param::positive("background", "The known background rate b.").range(1e-12, 1e12);
-const MODEL_PRIOR: Param = Param::choice(
-    "model_prior",
-    "Equal weight for every model, or for every size of model.",
-    ModelPrior::NAMES,
-)
-.default("uniform");
-const N: Param = Param::count("n", "The number of observations.").range(2.0, 1e6);
-const OUTLIERS: Param = Param::count("outliers", "How many errors are shifted.").range(0.0, 1e6).default("0");
-const OUTLIER_SIZE: Param =
-    Param::real("outlier_size", "Their shift, in standard deviations.").range(-1e6, 1e6).default("10");
+choices! {
+    enum SdPrior { Reference = "reference", Jeffreys = "jeffreys" }
+}
 
-pub static NORMAL_MEAN: Family = Family::new(
-    About::new("normal-mean-test", "Hypotheses about a normal mean, under a flat prior.")
-        .details(
-            "The models are `null` and `alternative` (two-sided); `null` and `positive` (greater) or \
+settings! {
+    struct Observations {
+        /// A file of observations, unless `values` gives them.
+        data: Option<Arc<DataFile>>,
+        /// The column of `data`, if it has several.
+        column: Option<String>,
+        /// The observations.
+        values: Option<Vec<f64>>,
+        /// Uses only the first so many, as at an interim analysis.
+        first: Option<usize>,
+        file: FileKeys,
+    }
+
+    struct Spread {
+        /// The standard deviation, if it is known.
+        sd: Option<f64> => above_zero(),
+        /// Where the mean is not fixed: 1/sigma (reference) or 1/sigma^2 (jeffreys).
+        sd_prior: SdPrior = "reference",
+    }
+
+    pub struct Outliers {
+        /// How many errors are shifted.
+        outliers: usize = 0 => range(0.0, 1e6),
+        /// Their shift, in standard deviations.
+        outlier_size: f64 = 10 => range(-1e6, 1e6),
+    }
+
+    pub struct NormalMeanTest {
+        observations: Observations,
+        /// What is compared.
+        hypotheses: Hypotheses = "two-sided",
+        /// The mean under the null hypothesis.
+        null_mean: f64 = 0,
+        spread: Spread,
+    }
+
+    pub struct SimulatedNormalMeanTest {
+        /// The number of observations.
+        n: usize => range(2.0, 1e6),
+        /// The true mean.
+        effect: f64 = 0 => range(-1e6, 1e6),
+        outliers: Outliers,
+        /// What is compared.
+        hypotheses: Hypotheses = "two-sided",
+        spread: Spread,
+    }
+
+    pub struct ExponentialSignal {
+        observations: Observations,
+        /// The known background rate b.
+        background: f64 => above_zero().range(1e-12, 1e12),
+    }
+
+    pub struct PoissonSignal {
+        /// The count n.
+        events: usize => range(0.0, 1e9),
+        /// The known background rate b.
+        background: f64 => above_zero().range(1e-12, 1e12),
+    }
+}
+
+impl FamilySpec for NormalMeanTest {
+    const ABOUT: About =
+        About::new("normal-mean-test", "Hypotheses about a normal mean, under a flat prior.")
+            .details(
+                "The models are `null` and `alternative` (two-sided); `null` and `positive` (greater) or \
              `negative` (less); `negative` and `positive` (one-sided); or `null`, `negative` and `positive` \
              (three-way). A minimal training sample is one observation, or two different ones if `sd` is \
              unknown. The method `exact` reports `t_statistic`.",
-        )
-        .citation(LECTURE)
-        .params(&[
-            DATA,
-            COLUMN,
-            VALUES,
-            FIRST,
-            HYPOTHESES,
-            Param::real("null_mean", "The mean under the null hypothesis.").default("0"),
-            SD,
-            SD_PRIOR,
-        ]),
-    |settings| normal_mean(&observations(settings, false)?, settings.real("null_mean"), settings),
-);
+            )
+            .citation(LECTURE);
 
-pub static SIMULATED_NORMAL_MEAN: Family = Family::simulated(
-    About::new("simulated-normal-mean-test", "`normal-mean-test` on simulated data with unit variance.")
-        .params(&[
-            N,
-            Param::real("effect", "The true mean.").range(-1e6, 1e6).default("0"),
-            OUTLIERS,
-            OUTLIER_SIZE,
-            HYPOTHESES,
-            SD,
-            SD_PRIOR,
-        ]),
-    |settings, key| {
-        normal_mean(&errors(settings)?.sample(settings.real("effect"), &mut key.stream(0)), 0.0, settings)
-    },
-);
+    fn build(self) -> Result<Box<dyn Truth>> {
+        self.spread.test(&self.observations.values(false)?, self.null_mean, self.hypotheses)
+    }
+}
 
-pub static EXPONENTIAL_SIGNAL: Family = Family::new(
-    About::new("exponential-signal-test", "A signal over a known background, from waiting times.")
-        .details(
-            "Waiting times are exponential with rate s + b. The models are `background` (s = 0) and `signal` \
+impl SimulatedSpec for SimulatedNormalMeanTest {
+    const ABOUT: About =
+        About::new("simulated-normal-mean-test", "`normal-mean-test` on simulated data with unit variance.");
+
+    fn build(self, key: StreamKey) -> Result<Box<dyn Truth>> {
+        let values = self.outliers.among(self.n)?.sample(self.effect, &mut key.stream(0));
+        self.spread.test(&values, 0.0, self.hypotheses)
+    }
+}
+
+impl FamilySpec for ExponentialSignal {
+    const ABOUT: About = About::new(
+        "exponential-signal-test",
+        "A signal over a known background, from waiting times.",
+    )
+    .details(
+        "Waiting times are exponential with rate s + b. The models are `background` (s = 0) and `signal` \
              (s > 0, with prior 1/(s + b)). The intrinsic prior is b/(s + b)^2.",
-        )
-        .citation(LECTURE)
-        .params(&[DATA, COLUMN, VALUES, FIRST, BACKGROUND]),
-    |settings| {
-        let family = Signal::from_waits(&observations(settings, true)?, settings.real("background"))?;
-        Ok(Box::new(Problem::Signal(family)))
-    },
-);
+    )
+    .citation(LECTURE);
 
-pub static POISSON_SIGNAL: Family = Family::new(
-    About::new("poisson-signal-test", "A signal over a known background, from one Poisson count.")
+    fn build(self) -> Result<Box<dyn Truth>> {
+        Ok(Box::new(Problem::Signal(Signal::from_waits(&self.observations.values(true)?, self.background)?)))
+    }
+}
+
+impl FamilySpec for PoissonSignal {
+    const ABOUT: About = About::new("poisson-signal-test", "A signal over a known background, from one Poisson count.")
         .details(
             "The count n has mean s + b, with the models and priors of `exponential-signal-test`. One count \
              has no training samples, so an imaginary waiting time stands in, which gives \
              B01 = b^(n-1) exp(-b) / Gamma(n - 1, b). The fractional factor needs a number as its `fraction`.",
         )
-        .citation("Berger and Pericchi (2004), Training samples in objective Bayesian model selection")
-        .params(&[Param::count("events", "The count n.").range(0.0, 1e9), BACKGROUND]),
-    |settings| Ok(Box::new(Problem::Signal(Signal::from_count(settings.count("events"), settings.real("background"))))),
-);
+        .citation("Berger and Pericchi (2004), Training samples in objective Bayesian model selection");
 
-pub static SELECTION: Family = Family::new(
-    About::new("variable-selection", "Every subset of the predictors of a normal linear model.")
-        .details(
-            "The intercept is always in, and the prior is 1/sigma. A model is named as `x1+x3`, or `(none)`. \
-             A minimal training sample has one observation more than the full model has coefficients. \
-             Text columns are factors. At most 20 predictors are chosen among.",
-        )
-        .citation(LECTURE)
-        .params(&[
-            Param::file("data", "A file with a row for each observation."),
-            Param::text("response", "The column of the response."),
-            Param::text("predictors", "Columns, separated by commas; all the others by default.").optional(),
-            Param::text("always", "Predictors that are in every model.").optional(),
-            Param::text("categorical", "Columns of numbers that are factors.").optional(),
-            MODEL_PRIOR,
-        ]),
-    |settings| {
-        let names = |key| {
-            if settings.has(key) {
-                settings.text(key).split(',').map(str::trim).collect()
-            } else {
-                Vec::new()
+    fn build(self) -> Result<Box<dyn Truth>> {
+        Ok(Box::new(Problem::Signal(Signal::from_count(self.events, self.background))))
+    }
+}
+
+impl Spread {
+    fn test(&self, values: &[f64], null_mean: f64, hypotheses: Hypotheses) -> Result<Box<dyn Truth>> {
+        let variance = match (self.sd, self.sd_prior) {
+            (Some(sd), _) => Variance::Known(sd),
+            (None, SdPrior::Reference) => Variance::Reference,
+            (None, SdPrior::Jeffreys) => Variance::Jeffreys,
+        };
+        Ok(Box::new(Problem::Normal(NormalMean::new(values, null_mean, variance, hypotheses)?)))
+    }
+}
+
+impl Outliers {
+    /// The errors of `n` observations.
+    pub fn among(self, n: usize) -> Result<Errors> {
+        let Self { outliers, outlier_size } = self;
+        if outliers > n {
+            return Err(Error::setting("outliers", format!("there are only {n} observations")));
+        }
+        Ok(Errors { n, outliers, outlier_size })
+    }
+}
+
+impl Observations {
+    fn values(self, must_be_positive: bool) -> Result<Vec<f64>> {
+        let mut values = match (self.data, self.values) {
+            (None, Some(values)) => values,
+            (Some(data), None) => {
+                let (sheet, column) = self.file.column(&data, self.column.as_deref())?;
+                let values = sheet.numbers(&column)?;
+                if let Some(row) = values.iter().position(|&value| must_be_positive && value <= 0.0) {
+                    return Err(sheet.error_at(row, &column, "a waiting time must be positive"));
+                }
+                values
+            }
+            (None, None) | (Some(_), Some(_)) => {
+                return Err(Error::setting("data", "give either `data` or `values`"));
             }
         };
-        let (file, always) = (settings.file("data"), names("always"));
-        let variables = Variables::read(
-            file,
-            settings.text("response"),
-            &names("predictors"),
-            &always,
-            &names("categorical"),
-        )?;
-        selection(&variables, &always, settings).map_err(|cause| file.error(cause))
-    },
-);
-
-pub static SIMULATED_SELECTION: Family = Family::simulated(
-    About::new("simulated-variable-selection", "`variable-selection` on simulated data.")
-        .details("The predictors `x1`, `x2`, ... and the errors are standard normal.")
-        .params(&[
-            N,
-            Param::reals("coefficients", "One for each predictor.").range(-1e6, 1e6),
-            Param::real("effect", "Multiplies every coefficient.").range(-1e6, 1e6).default("1"),
-            Param::real("correlation", "Between any two predictors.").range(0.0, 0.999).default("0"),
-            OUTLIERS,
-            OUTLIER_SIZE,
-            MODEL_PRIOR,
-        ]),
-    |settings, key| {
-        let coefficients: Vec<f64> =
-            settings.reals("coefficients").iter().map(|beta| beta * settings.real("effect")).collect();
-        if coefficients.len() > MAX_PREDICTORS {
-            return Err(Error::setting("coefficients", format!("the limit is {MAX_PREDICTORS} predictors")));
-        }
-        let variables =
-            errors(settings)?.regression(&coefficients, settings.real("correlation"), &mut key.stream(0));
-        selection(&variables, &[], settings)
-    },
-);
-
-fn normal_mean(values: &[f64], null_mean: f64, settings: &Settings) -> Result<Box<dyn Truth>> {
-    let variance = match settings.text("sd_prior") {
-        _ if settings.has("sd") => Variance::Known(settings.real("sd")),
-        "jeffreys" => Variance::Jeffreys,
-        _ => Variance::Reference,
-    };
-    let hypotheses = Hypotheses::named(settings.text("hypotheses"))?;
-    Ok(Box::new(Problem::Normal(NormalMean::new(values, null_mean, variance, hypotheses)?)))
-}
-
-fn selection(variables: &Variables, always: &[&str], settings: &Settings) -> Result<Box<dyn Truth>> {
-    let model_prior = ModelPrior::named(settings.text("model_prior"))?;
-    Ok(Box::new(Problem::Regression(Regression::new(
-        CandidatePredictors::new(variables, always)?,
-        model_prior,
-    )?)))
-}
-
-fn errors(settings: &Settings) -> Result<Errors> {
-    let (n, outliers) = (settings.count("n"), settings.count("outliers"));
-    if outliers > n {
-        return Err(Error::setting("outliers", format!("there are only {n} observations")));
-    }
-    Ok(Errors { n, outliers, outlier_size: settings.real("outlier_size") })
-}
-
-fn observations(settings: &Settings, must_be_positive: bool) -> Result<Vec<f64>> {
-    let mut values = match (settings.has("data"), settings.has("values")) {
-        (false, true) => settings.reals("values").to_vec(),
-        (true, false) => {
-            let sheet = Sheet::read(settings.file("data"))?;
-            let column = match sheet.headers() {
-                _ if settings.has("column") => settings.text("column"),
-                [only] => only,
-                several => {
-                    return Err(Error::setting("column", format!("must name one of {}", several.join(", "))));
-                }
-            };
-            let values = sheet.numbers(column)?;
-            if let Some(row) = values.iter().position(|&value| must_be_positive && value <= 0.0) {
-                return Err(sheet.error_at(row, column, "a waiting time must be positive"));
-            }
-            values
-        }
-        _ => return Err(Error::setting("data", "give either `data` or `values`")),
-    };
-    if settings.has("first") {
-        if settings.count("first") > values.len() {
+        if self.first.is_some_and(|first| first > values.len()) {
             return Err(Error::setting("first", format!("there are only {} observations", values.len())));
         }
-        values.truncate(settings.count("first"));
+        values.truncate(self.first.unwrap_or(usize::MAX));
+        Ok(values)
     }
-    Ok(values)
 }

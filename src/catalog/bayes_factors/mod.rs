@@ -4,23 +4,24 @@ mod factors;
 mod families;
 mod priors;
 mod quantities;
+mod selection;
 
-use super::Catalog;
+use super::{Catalog, Family, Method};
 
 const LECTURE: &str = "Berger, CBMS lecture on intrinsic and fractional Bayes factors";
 
 pub(super) fn register(catalog: &mut Catalog) {
     catalog
-        .add_family(&families::NORMAL_MEAN)
-        .add_family(&families::SIMULATED_NORMAL_MEAN)
-        .add_family(&families::EXPONENTIAL_SIGNAL)
-        .add_family(&families::POISSON_SIGNAL)
-        .add_family(&families::SELECTION)
-        .add_family(&families::SIMULATED_SELECTION)
-        .add_method(&factors::DEFAULT_FACTOR)
-        .add_method(&factors::COHERENCE)
-        .add_method(&factors::STABILITY)
-        .add_method(&priors::INTRINSIC_PRIOR)
-        .add_method(&priors::EXPECTED_POSTERIOR)
-        .add_method(&priors::PRIOR_CURVE);
+        .add_family(Family::of::<families::NormalMeanTest>())
+        .add_family(Family::of_simulated::<families::SimulatedNormalMeanTest>())
+        .add_family(Family::of::<families::ExponentialSignal>())
+        .add_family(Family::of::<families::PoissonSignal>())
+        .add_family(Family::of::<selection::Selection>())
+        .add_family(Family::of_simulated::<selection::SimulatedSelection>())
+        .add_method(Method::of::<factors::DefaultFactor>())
+        .add_method(Method::of::<factors::Coherence>())
+        .add_method(Method::of::<factors::Stability>())
+        .add_method(Method::of::<priors::IntrinsicPrior>())
+        .add_method(Method::of::<priors::ExpectedPosterior>())
+        .add_method(Method::of::<priors::PriorCurve>());
 }

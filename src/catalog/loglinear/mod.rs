@@ -9,12 +9,11 @@ mod fitted;
 mod samplers;
 mod select;
 
-use self::common::THESIS;
 use super::{Catalog, Family, Method, Sampler};
 
 pub(super) fn register(catalog: &mut Catalog) {
     catalog
-        .add_family(&family::LOG_LINEAR)
+        .add_family(Family::of::<family::LogLinearSettings>())
         .add_family(Family::of::<borel::BorelParadox>())
         .add_sampler(Sampler::of::<samplers::GibbsArsSettings>())
         .add_sampler(&samplers::BAYESIAN_IPF)

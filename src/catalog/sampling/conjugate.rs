@@ -2,8 +2,9 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::inputs::{COLUMN, DATA, VALUES, names, observations, possible, prior};
-use crate::catalog::{About, Catalog, Family, Param, Settings};
+use super::inputs::{Observations, possible, prior};
+use crate::catalog::{About, Catalog, Family, FamilySpec};
+use crate::data::split_names;
 use crate::error::{Error, Result};
 use crate::models::Truth;
 use crate::models::conjugate::discrete::Discrete;
@@ -11,193 +12,224 @@ use crate::models::conjugate::likelihood::{Likelihood, Observation, Sample};
 use crate::models::conjugate::normal_vector::{Gaussian, NormalVector};
 use crate::models::conjugate::one_parameter::OneParameter;
 use crate::models::tractable::TractableTarget;
+use crate::settings;
 
 pub(super) fn register(catalog: &mut Catalog) {
-    for family in [
-        &BETA_BINOMIAL,
-        &BETA_GEOMETRIC,
-        &GAMMA_EXPONENTIAL,
-        &GAMMA_POISSON,
-        &NORMAL_MEAN,
-        &NORMAL_VARIANCE,
-        &NORMAL_MEAN_VECTOR,
-        &DISCRETE_BAYES,
-    ] {
-        catalog.add_family(family);
+    catalog
+        .add_family(Family::of::<BetaBinomial>())
+        .add_family(Family::of::<BetaGeometric>())
+        .add_family(Family::of::<GammaExponential>())
+        .add_family(Family::of::<GammaPoisson>())
+        .add_family(Family::of::<NormalMean>())
+        .add_family(Family::of::<NormalVariance>())
+        .add_family(Family::of::<NormalMeanVector>())
+        .add_family(Family::of::<DiscreteBayes>());
+}
+
+settings! {
+    struct BetaBinomial {
+        /// The number of trials
+        trials: usize,
+        /// The number of successes
+        successes: usize => range(0.0, 1e12),
+        /// A distribution, written as for the family `distribution`
+        prior: String = "beta(1, 1)",
+    }
+
+    struct BetaGeometric {
+        observations: Observations,
+        /// A distribution, written as for the family `distribution`
+        prior: String = "beta(1, 1)",
+    }
+
+    struct GammaExponential {
+        observations: Observations,
+        /// A distribution, written as for the family `distribution`
+        prior: String = "gamma(1, 1)",
+    }
+
+    struct GammaPoisson {
+        observations: Observations,
+        /// The time over which each count is taken
+        exposure: f64 = 1 => above_zero(),
+        /// A distribution, written as for the family `distribution`
+        prior: String = "gamma(1, 1)",
+    }
+
+    struct NormalSample {
+        observations: Observations,
+        /// The sample's size, in place of its values
+        count: Option<usize>,
+        /// The sample's mean, with `count`
+        sample_mean: Option<f64>,
+        /// Its squares about that mean, with `count`
+        squares: Option<f64> => range(0.0, f64::MAX),
+    }
+
+    struct NormalMean {
+        sample: NormalSample,
+        /// The known variance
+        variance: f64 => above_zero(),
+        /// A distribution, written as for the family `distribution`
+        prior: String,
+    }
+
+    struct NormalVariance {
+        sample: NormalSample,
+        /// The known mean
+        mean: f64,
+        /// A distribution, written as for the family `distribution`
+        prior: String,
+    }
+
+    struct NormalMeanVector {
+        /// The observations, one after another
+        values: Vec<f64>,
+        /// The covariance of an observation
+        covariance: Vec<f64>,
+        /// Its length is the dimension
+        prior_mean: Vec<f64>,
+        /// The prior's covariance
+        prior_covariance: Vec<f64>,
+    }
+
+    struct DiscreteBayes {
+        /// Their names, with commas between
+        hypotheses: String,
+        /// Their prior probabilities
+        prior: Vec<f64> => range(0.0, 1.0),
+        /// The probability of the first observation under each, then of the next
+        likelihoods: Vec<f64> => range(0.0, 1.0),
     }
 }
 
-const PRIOR: Param = Param::text("prior", "A distribution, written as for the family `distribution`");
-const COUNT: Param = Param::count("count", "The sample's size, in place of its values").optional();
-const SAMPLE_MEAN: Param = Param::real("sample_mean", "The sample's mean, with `count`").optional();
-const SQUARES: Param =
-    Param::real("squares", "Its squares about that mean, with `count`").range(0.0, f64::MAX).optional();
-
-static BETA_BINOMIAL: Family = Family::new(
-    About::new("beta-binomial", "The chance `p` of success, from a number of successes.")
-        .details(
+impl FamilySpec for BetaBinomial {
+    const ABOUT: About =
+        About::new("beta-binomial", "The chance `p` of success, from a number of successes.").details(
             "In this and the other families of one parameter, a conjugate prior gives closed forms and exact \
              draws, and any other is integrated numerically. `exact` adds `log_evidence` and the series \
              `update` (`x`, `prior_density`, `likelihood` scaled to unit area, `posterior_density`).",
-        )
-        .params(&[
-            Param::count("trials", "The number of trials"),
-            Param::count("successes", "The number of successes").range(0.0, 1e12),
-            PRIOR.default("beta(1, 1)"),
-        ]),
-    |settings| {
-        let observation = Observation::Binomial(settings.count("trials") as f64);
-        let successes = settings.count("successes") as f64;
-        possible("successes", successes, observation)?;
-        posterior(settings, observation, observation.likelihood(&[successes]))
-    },
-);
+        );
 
-static BETA_GEOMETRIC: Family = Family::new(
-    About::new(
+    fn build(self) -> Result<Box<dyn Truth>> {
+        let (observation, successes) = (Observation::Binomial(self.trials as f64), self.successes as f64);
+        possible("successes", successes, observation)?;
+        posterior(&self.prior, observation, observation.likelihood(&[successes]))
+    }
+}
+
+impl FamilySpec for BetaGeometric {
+    const ABOUT: About = About::new(
         "beta-geometric",
         "The chance `p` of success, from counts of trials up to and including the first.",
-    )
-    .params(&[VALUES, DATA, COLUMN, PRIOR.default("beta(1, 1)")]),
-    |settings| from_values(settings, Observation::Geometric),
-);
+    );
 
-static GAMMA_EXPONENTIAL: Family = Family::new(
-    About::new("gamma-exponential", "The rate `lambda` of exponential waiting times.").params(&[
-        VALUES,
-        DATA,
-        COLUMN,
-        PRIOR.default("gamma(1, 1)"),
-    ]),
-    |settings| from_values(settings, Observation::Exponential),
-);
+    fn build(self) -> Result<Box<dyn Truth>> {
+        from_values(&self.prior, Observation::Geometric, self.observations)
+    }
+}
 
-static GAMMA_POISSON: Family = Family::new(
-    About::new("gamma-poisson", "The rate `lambda` of Poisson counts.").params(&[
-        VALUES,
-        DATA,
-        COLUMN,
-        Param::positive("exposure", "The time over which each count is taken").default("1"),
-        PRIOR.default("gamma(1, 1)"),
-    ]),
-    |settings| from_values(settings, Observation::Poisson(settings.real("exposure"))),
-);
+impl FamilySpec for GammaExponential {
+    const ABOUT: About = About::new("gamma-exponential", "The rate `lambda` of exponential waiting times.");
 
-static NORMAL_MEAN: Family = Family::new(
-    About::new("normal-mean", "The mean `mu` of normal observations whose variance is known.")
-        .details("A `normal` prior is conjugate; a `log-normal` one keeps the mean positive.")
-        .params(&[
-            VALUES,
-            DATA,
-            COLUMN,
-            COUNT,
-            SAMPLE_MEAN,
-            SQUARES,
-            Param::positive("variance", "The known variance"),
-            PRIOR,
-        ]),
-    |settings| from_values_or_summary(settings, Observation::NormalMean(settings.real("variance"))),
-);
+    fn build(self) -> Result<Box<dyn Truth>> {
+        from_values(&self.prior, Observation::Exponential, self.observations)
+    }
+}
 
-static NORMAL_VARIANCE: Family = Family::new(
-    About::new(
+impl FamilySpec for GammaPoisson {
+    const ABOUT: About = About::new("gamma-poisson", "The rate `lambda` of Poisson counts.");
+
+    fn build(self) -> Result<Box<dyn Truth>> {
+        from_values(&self.prior, Observation::Poisson(self.exposure), self.observations)
+    }
+}
+
+impl FamilySpec for NormalMean {
+    const ABOUT: About =
+        About::new("normal-mean", "The mean `mu` of normal observations whose variance is known.")
+            .details("A `normal` prior is conjugate; a `log-normal` one keeps the mean positive.");
+
+    fn build(self) -> Result<Box<dyn Truth>> {
+        self.sample.posterior(&self.prior, Observation::NormalMean(self.variance))
+    }
+}
+
+impl FamilySpec for NormalVariance {
+    const ABOUT: About = About::new(
         "normal-variance",
         "The variance `sigma2` and precision `tau` of normal observations whose mean is known.",
     )
-    .details("The prior is on the variance, and an `inverse-gamma` one is conjugate.")
-    .params(&[
-        VALUES,
-        DATA,
-        COLUMN,
-        COUNT,
-        SAMPLE_MEAN,
-        SQUARES,
-        Param::real("mean", "The known mean"),
-        PRIOR,
-    ]),
-    |settings| from_values_or_summary(settings, Observation::NormalVariance(settings.real("mean"))),
-);
+    .details("The prior is on the variance, and an `inverse-gamma` one is conjugate.");
 
-fn posterior(
-    settings: &Settings,
-    observation: Observation,
-    likelihood: Likelihood,
-) -> Result<Box<dyn Truth>> {
-    let prior = prior(settings, "prior", observation.parameter().1)?;
+    fn build(self) -> Result<Box<dyn Truth>> {
+        self.sample.posterior(&self.prior, Observation::NormalVariance(self.mean))
+    }
+}
+
+fn posterior(text: &str, observation: Observation, likelihood: Likelihood) -> Result<Box<dyn Truth>> {
+    let prior = prior("prior", text, observation.parameter().1)?;
     Ok(TractableTarget::boxed(OneParameter::new(prior, observation, likelihood)))
 }
 
-fn from_values(settings: &Settings, observation: Observation) -> Result<Box<dyn Truth>> {
-    posterior(settings, observation, observation.likelihood(&observations(settings, observation)?))
+fn from_values(prior: &str, observation: Observation, observations: Observations) -> Result<Box<dyn Truth>> {
+    posterior(prior, observation, observation.likelihood(&observations.checked(observation)?))
 }
 
-fn from_values_or_summary(settings: &Settings, observation: Observation) -> Result<Box<dyn Truth>> {
-    let summary = ["count", "sample_mean", "squares"];
-    let Some(given) = summary.into_iter().find(|key| settings.has(key)) else {
-        return from_values(settings, observation);
-    };
-    if !summary.iter().all(|key| settings.has(key)) || settings.has("values") || settings.has("data") {
+impl NormalSample {
+    fn posterior(self, prior: &str, observation: Observation) -> Result<Box<dyn Truth>> {
+        let given = match (self.count, self.sample_mean, self.squares) {
+            (None, None, None) => return from_values(prior, observation, self.observations),
+            (Some(count), Some(mean), Some(squares)) if !self.observations.are_given() => {
+                let sample = Sample { count: count as f64, mean, squares };
+                return posterior(prior, observation, observation.summarised(sample));
+            }
+            (Some(_), ..) => "count",
+            (None, Some(_), _) => "sample_mean",
+            (None, None, Some(_)) => "squares",
+        };
         let message = "a summary is all of `count`, `sample_mean` and `squares`, without `values` or `data`";
-        return Err(Error::setting(given, message));
+        Err(Error::setting(given, message))
     }
-    let (mean, squares) = (settings.real("sample_mean"), settings.real("squares"));
-    let sample = Sample { count: settings.count("count") as f64, mean, squares };
-    posterior(settings, observation, observation.summarised(sample))
 }
 
-static NORMAL_MEAN_VECTOR: Family = Family::new(
-    About::new(
+impl FamilySpec for NormalMeanVector {
+    const ABOUT: About = About::new(
         "normal-mean-vector",
         "The mean `mu` of multivariate normal observations whose covariance is known.",
     )
-    .details("The prior is normal. Write a matrix row after row.")
-    .params(&[
-        Param::reals("values", "The observations, one after another"),
-        Param::reals("covariance", "The covariance of an observation"),
-        Param::reals("prior_mean", "Its length is the dimension"),
-        Param::reals("prior_covariance", "The prior's covariance"),
-    ]),
-    |settings| {
-        let (mean, values) =
-            (DVector::from_column_slice(settings.reals("prior_mean")), settings.reals("values"));
+    .details("The prior is normal. Write a matrix row after row.");
+
+    fn build(self) -> Result<Box<dyn Truth>> {
+        let (mean, values) = (DVector::from_column_slice(&self.prior_mean), &self.values);
         let size = mean.len();
         if values.is_empty() || !values.len().is_multiple_of(size) {
             return Err(Error::setting("values", format!("needs {size} numbers for each observation")));
         }
         let improper =
             |key| Error::setting(key, format!("needs a symmetric, positive definite {size} x {size} matrix"));
-        let matrix = |key| {
-            let entries = Some(settings.reals(key)).filter(|entries| entries.len() == size * size);
-            let matrix = entries.map(|entries| DMatrix::from_row_slice(size, size, entries));
-            matrix.filter(|matrix| *matrix == matrix.transpose()).ok_or_else(|| improper(key))
+        let matrix = |entries: &[f64]| {
+            let matrix = (entries.len() == size * size).then(|| DMatrix::from_row_slice(size, size, entries));
+            matrix.filter(|matrix| *matrix == matrix.transpose())
         };
-        let prior =
-            Gaussian::new(mean, matrix("prior_covariance")?).ok_or_else(|| improper("prior_covariance"))?;
+        let prior = matrix(&self.prior_covariance).and_then(|covariance| Gaussian::new(mean, covariance));
+        let prior = prior.ok_or_else(|| improper("prior_covariance"))?;
         let model =
-            NormalVector::new(prior, matrix("covariance")?, values).ok_or_else(|| improper("covariance"))?;
-        Ok(TractableTarget::boxed(model))
-    },
-);
+            matrix(&self.covariance).and_then(|covariance| NormalVector::new(prior, covariance, values));
+        Ok(TractableTarget::boxed(model.ok_or_else(|| improper("covariance"))?))
+    }
+}
 
-static DISCRETE_BAYES: Family = Family::new(
-    About::new("discrete-bayes", "Bayes' theorem for finitely many hypotheses.")
+impl FamilySpec for DiscreteBayes {
+    const ABOUT: About = About::new("discrete-bayes", "Bayes' theorem for finitely many hypotheses.")
         .details(
             "Observations are independent given the hypothesis, though not otherwise. `exact` reports \
              `probability[hypothesis]` and `log_evidence`.",
-        )
-        .params(&[
-            Param::text("hypotheses", "Their names, with commas between"),
-            Param::reals("prior", "Their prior probabilities").range(0.0, 1.0),
-            Param::reals(
-                "likelihoods",
-                "The probability of the first observation under each, then of the next",
-            )
-            .range(0.0, 1.0),
-        ]),
-    |settings| {
-        let hypotheses: Vec<String> =
-            names(settings.text("hypotheses")).into_iter().map(str::to_owned).collect();
-        let (prior, likelihoods) = (settings.reals("prior").to_vec(), settings.reals("likelihoods").to_vec());
+        );
+
+    fn build(self) -> Result<Box<dyn Truth>> {
+        let Self { hypotheses, prior, likelihoods } = self;
+        let hypotheses: Vec<String> = split_names(&hypotheses).into_iter().map(str::to_owned).collect();
         let count = hypotheses.len();
         if count == 0 || (1..count).any(|i| hypotheses[..i].contains(&hypotheses[i])) {
             return Err(Error::setting("hypotheses", "needs names that differ"));
@@ -216,5 +248,5 @@ static DISCRETE_BAYES: Family = Family::new(
             ));
         }
         Ok(Box::new(model))
-    },
-);
+    }
+}

@@ -11,6 +11,7 @@ mod local;
 mod mcmc;
 mod proposals;
 mod regression;
+mod regression_data;
 mod summary;
 
 use super::{Catalog, Method};

@@ -1,7 +1,7 @@
 //! Seeded fuzzing of table detection.
 
 use super::*;
-use crate::data::{Sheet, Variables};
+use crate::data::{ReadOptions, Roles, Sheet, Variables};
 use crate::numerics::{Stream, StreamKey};
 
 fn pick<T: Copy>(stream: &mut Stream, choices: &[T]) -> T {
@@ -147,10 +147,13 @@ fn damaged_files_never_panic() {
                 refusal => assert_refused(refusal, ""),
             }
         }
-        if let Ok(sheet) = Sheet::read(&file)
-            && let Ok(data) = Variables::read(&file, &sheet.headers()[0], &[], &[], &[])
-        {
-            assert_eq!(data.response.len(), sheet.len());
+        if let Ok(whole) = Sheet::read(&file) {
+            let roles = Roles { response: &whole.headers()[0], ..Roles::default() };
+            let options = ReadOptions { drop_missing: trial % 2 == 0, ..ReadOptions::default() };
+            match Variables::read(&file, &roles, &options) {
+                Ok((data, kept)) => assert!(data.response.len() == kept.len() && kept.len() <= whole.len()),
+                refusal => assert_refused(refusal, ""),
+            }
         }
     }
 }

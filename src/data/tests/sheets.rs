@@ -1,5 +1,5 @@
 use super::*;
-use crate::data::{Sheet, Values, Variables};
+use crate::data::{ReadOptions, Roles, Sheet, Values, Variables};
 
 fn column(text: &str, name: &str) -> Result<Vec<f64>> {
     Sheet::read(&file(text))?.numbers(name)
@@ -49,9 +49,13 @@ fn a_value_that_starts_with_a_hash_is_no_comment() {
 
 #[test]
 fn text_columns_are_factors_but_a_slip_among_numbers_is_an_error() {
-    let read = |text: &str, categorical| Variables::read(&file(text), "y", &[], &[], categorical);
+    let variables = |file: &DataFile, categorical: &[&'static str]| {
+        let roles = Roles { response: "y", categorical: categorical.to_vec(), ..Roles::default() };
+        Variables::read(file, &roles, &ReadOptions::default()).map(|(variables, _)| variables)
+    };
+    let read = |text: &str, categorical| variables(&file(text), categorical);
     let cars = file("car,g,x,y\nA,u,1,2\nB,v,2,3\nC,u,1,5");
-    let data = Variables::read(&cars, "y", &[], &[], &[]).unwrap();
+    let data = variables(&cars, &[]).unwrap();
     let group = Values::Factor { levels: vec!["u".into(), "v".into()], codes: vec![0, 1, 0] };
     assert_eq!(data.predictors, [("g".into(), group), ("x".into(), Values::Numbers(vec![1.0, 2.0, 1.0]))]);
     assert_eq!(cars.notes(), ["left out column `car`, which names the rows"]);

@@ -4,8 +4,8 @@ use std::f64::consts::LN_2;
 
 use super::ProperPrior;
 use super::marginals::{Marginals, Priors, Statistic};
+use crate::choices;
 use crate::error::{Error, Result};
-use crate::named::Named;
 use crate::numerics::Stream;
 use crate::numerics::special::{LN_2PI, ln_gamma};
 use crate::numerics::special::{ln_normal_cdf, ln_student_cdf};
@@ -19,23 +19,19 @@ pub enum Region {
     Free,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Hypotheses {
-    /// Zero against any value.
-    TwoSided,
-    /// Zero against positive.
-    Greater,
-    /// Zero against negative.
-    Less,
-    /// Negative against positive.
-    OneSided,
-    /// Zero, negative and positive.
-    ThreeWay,
-}
-
-impl Named for Hypotheses {
-    const NAMES: &[&str] = &["two-sided", "greater", "less", "one-sided", "three-way"];
-    const ALL: &[Self] = &[Self::TwoSided, Self::Greater, Self::Less, Self::OneSided, Self::ThreeWay];
+choices! {
+    pub enum Hypotheses {
+        /// Zero against any value.
+        TwoSided = "two-sided",
+        /// Zero against positive.
+        Greater = "greater",
+        /// Zero against negative.
+        Less = "less",
+        /// Negative against positive.
+        OneSided = "one-sided",
+        /// Zero, negative and positive.
+        ThreeWay = "three-way",
+    }
 }
 
 impl Hypotheses {

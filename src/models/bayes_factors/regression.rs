@@ -8,23 +8,21 @@ use super::marginals::{Marginals, Priors, Statistic};
 use super::scale_mixture::{Fit, Mixing};
 use super::triangle::{absorb, at, back_substitute, first_dependent, packed};
 use super::{CandidatePredictors, Posterior, ProperPrior};
+use crate::choices;
 use crate::error::Result;
-use crate::named::Named;
 use crate::numerics::special::{ln_beta, ln_gamma};
 use crate::numerics::{Stream, checkpoint};
 use crate::output::Estimate;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum ModelPrior {
-    /// Every model is equally likely.
-    Uniform,
-    /// Every number of predictors is equally likely, which corrects for multiplicity.
-    BetaBinomial,
-}
-
-impl Named for ModelPrior {
-    const NAMES: &[&str] = &["uniform", "beta-binomial"];
-    const ALL: &[Self] = &[Self::Uniform, Self::BetaBinomial];
+choices! {
+    /// The prior over subsets of the predictors.
+    #[non_exhaustive]
+    pub enum ModelPrior {
+        /// Every model is equally likely.
+        Uniform = "uniform",
+        /// Every number of predictors is equally likely, which corrects for multiplicity.
+        BetaBinomial = "beta-binomial",
+    }
 }
 
 /// Every subset of the predictors. A model's number has a bit for each, the first predictor highest.

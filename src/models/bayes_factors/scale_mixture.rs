@@ -1,24 +1,20 @@
 //! Bayes factors under proper priors that are scale mixtures of Zellner's g-prior.
 
+use crate::choices;
 use crate::error::Result;
-use crate::named::Named;
 use crate::numerics::logspace::log_add_exp;
 use crate::numerics::quadrature::log_integrate;
 use crate::numerics::roots::golden_maximum;
 use crate::numerics::special::LN_2PI;
 
-/// A proper prior for the parameters that the null model fixes.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum ProperPrior {
-    /// The prior whose Bayes factor the arithmetic intrinsic factor approaches.
-    Intrinsic,
-    /// Jeffreys' (1961) choice, which in regression is Zellner and Siow's (1980).
-    Cauchy,
-}
-
-impl Named for ProperPrior {
-    const NAMES: &[&str] = &["intrinsic", "cauchy"];
-    const ALL: &[Self] = &[Self::Intrinsic, Self::Cauchy];
+choices! {
+    /// A proper prior for the parameters that the null model fixes.
+    pub enum ProperPrior {
+        /// The prior whose Bayes factor the arithmetic intrinsic factor approaches.
+        Intrinsic = "intrinsic",
+        /// Jeffreys' (1961) choice, which in regression is Zellner and Siow's (1980).
+        Cauchy = "cauchy",
+    }
 }
 
 /// The distribution of g.

@@ -30,6 +30,6 @@ impl Errors {
             response.iter_mut().zip(&values).for_each(|(y, x)| *y += coefficient * x);
             predictors.push((format!("x{}", index + 1), Values::Numbers(values)));
         }
-        Variables { response, predictors }
+        Variables { response, predictors, baselines: Vec::new() }
     }
 }

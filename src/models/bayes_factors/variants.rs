@@ -1,76 +1,63 @@
 //! The choices that name a default Bayes factor.
 
+use std::fmt;
 use std::str::FromStr;
 
+use crate::choices;
 use crate::named::Named;
 
-/// A way to fix the constant that improper priors leave in a Bayes factor.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Variant {
-    Arithmetic,
-    Geometric,
-    Median,
-    /// The arithmetic factor, always through the encompassing model.
-    Encompassing,
-    /// The median of each model's trained posterior probability, scaled to add up to one.
-    MedianProbability,
-    Fractional,
-    /// Spiegelhalter and Smith's imaginary training sample.
-    Imaginary,
-    Bic,
+choices! {
+    /// A way to fix the constant that improper priors leave in a Bayes factor.
+    #[non_exhaustive]
+    pub enum Variant {
+        /// The intrinsic factor that takes the arithmetic mean over training samples.
+        Arithmetic = "arithmetic",
+        /// The one that takes their geometric mean.
+        Geometric = "geometric",
+        /// The one that takes their median.
+        Median = "median",
+        /// The arithmetic factor, always through the encompassing model.
+        Encompassing = "encompassing",
+        /// The median of each model's trained posterior probability, scaled to add up to one.
+        MedianProbability = "median-probability",
+        /// O'Hagan's, which trains on a fraction of the likelihood.
+        Fractional = "fractional",
+        /// Spiegelhalter and Smith's imaginary training sample.
+        Imaginary = "imaginary",
+        /// Schwarz's approximation.
+        Bic = "bic",
+    }
+
+    /// The model against which every other is trained.
+    #[derive(Default)]
+    #[non_exhaustive]
+    pub enum Base {
+        /// The full model, unless it is no candidate and there is a null model.
+        #[default]
+        Auto = "auto",
+        /// The model that holds all the others.
+        Full = "full",
+        /// The model that all the others hold.
+        Null = "null",
+    }
 }
 
-impl Named for Variant {
-    const NAMES: &[&str] = &[
-        "arithmetic",
-        "geometric",
-        "median",
-        "encompassing",
-        "median-probability",
-        "fractional",
-        "imaginary",
-        "bic",
-    ];
-    const ALL: &[Self] = &[
-        Self::Arithmetic,
-        Self::Geometric,
-        Self::Median,
-        Self::Encompassing,
-        Self::MedianProbability,
-        Self::Fractional,
-        Self::Imaginary,
-        Self::Bic,
-    ];
+impl fmt::Display for Variant {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
 }
 
 impl Variant {
-    pub fn name(self) -> &'static str {
-        Self::NAMES[self as usize]
-    }
-
     /// Whether it averages over training samples.
     pub fn is_intrinsic(self) -> bool {
         !matches!(self, Self::Fractional | Self::Imaginary | Self::Bic)
     }
 }
 
-/// The model against which every other is trained.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-pub enum Base {
-    /// The full model, unless it is no candidate and there is a null model.
-    #[default]
-    Auto,
-    Full,
-    Null,
-}
-
-impl Named for Base {
-    const NAMES: &[&str] = &["auto", "full", "null"];
-    const ALL: &[Self] = &[Self::Auto, Self::Full, Self::Null];
-}
-
 /// The fraction b of the likelihood that trains the prior, with m the minimal size (O'Hagan, 1995).
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[non_exhaustive]
 pub enum Fraction {
     /// m / n.
     #[default]
@@ -79,6 +66,7 @@ pub enum Fraction {
     OHagan,
     /// max(m, log n) / n: his intermediate choice.
     Log,
+    /// A number above 0 and at most 1.
     Given(f64),
 }
 

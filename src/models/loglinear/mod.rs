@@ -10,6 +10,7 @@ mod density;
 mod design;
 pub mod directed;
 mod distribution;
+mod file;
 pub mod fit;
 mod formula;
 pub mod graph;

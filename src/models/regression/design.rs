@@ -2,6 +2,7 @@
 
 use nalgebra::DMatrix;
 
+use crate::choices;
 use crate::data::Values;
 use crate::error::{Error, Result};
 use crate::numerics::moments::{mean, variance};
@@ -10,13 +11,14 @@ use crate::numerics::special::LN_2PI;
 const MOST_COEFFICIENTS: usize = 500;
 const MOST_ENTRIES: usize = 50_000_000;
 
-/// What is done to each numeric predictor.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Scaling {
-    None,
-    Centre,
-    /// Centred, and divided by its standard deviation.
-    Standardise,
+choices! {
+    /// What is done to each numeric predictor.
+    pub enum Scaling {
+        None = "none",
+        Centre = "centre",
+        /// Centred, and divided by its standard deviation.
+        Standardise = "standardise",
+    }
 }
 
 /// An intercept and predictors, with a name for each column.
@@ -27,7 +29,7 @@ pub struct DesignMatrix {
 }
 
 impl DesignMatrix {
-    /// A factor has an indicator for each level after its first.
+    /// A factor has an indicator for each level but its baseline.
     pub fn new(rows: usize, predictors: Vec<(String, Values)>, scaling: Scaling) -> Result<Self> {
         let width =
             |values: &Values| if let Values::Factor { levels, .. } = values { levels.len() - 1 } else { 1 };

@@ -105,7 +105,13 @@ fn standard_errors_cover_the_result_of_full_enumeration() {
 #[test]
 fn halds_singular_subset_accounts_for_the_factors_from_all_subsets() {
     let file = crate::data::DataFile::open("builtin:hald", std::path::Path::new("")).unwrap();
-    let variables = Variables::read(&file, "y", &[], &[], &[]).unwrap();
+    let variables = Variables::read(
+        &file,
+        &crate::data::Roles { response: "y", ..Default::default() },
+        &Default::default(),
+    )
+    .unwrap()
+    .0;
     let family = regression(&variables);
     let singular = [4, 7, 9, 10, 11, 12];
     for row in singular {

@@ -15,7 +15,7 @@ mod space;
 
 use rayon::prelude::*;
 
-pub use average::{Averages, Interval, average};
+pub use average::{Interval, average};
 pub use drawing::{graph_series, leading_graphs};
 pub use pieces::Pieces;
 pub use posterior::{ModelPosterior, Ranked};
@@ -26,7 +26,7 @@ pub use space::{Class, Code, Space};
 use self::posterior::Candidate;
 use super::constants::Estimator;
 use super::{MAX_PARAMETERS, Model, Prior, Table};
-use crate::error::{Error, Result, unknown_name};
+use crate::error::{Error, Result};
 use crate::numerics::{StreamKey, checkpoint};
 
 /// The most cells for decomposable models under a Dirichlet prior, which have closed forms.
@@ -36,25 +36,15 @@ const ENUMERATION_WORK: f64 = 6e8;
 
 crate::choices! {
     /// How the space is explored.
+    #[non_exhaustive]
     pub enum Search {
         /// Enumeration where it is quick, and otherwise MC3.
         Auto = "auto",
+        /// Every model.
         Enumerate = "enumerate",
+        /// Markov chain Monte Carlo model composition.
         Mc3 = "mc3",
     }
-}
-
-impl Search {
-    pub const NAMES: [&str; 3] = ["auto", "enumerate", "mc3"];
-
-    pub fn named(name: &str) -> Result<Self> {
-        choose("search", name, Self::NAMES, [Self::Auto, Self::Enumerate, Self::Mc3])
-    }
-}
-
-fn choose<T: Copy>(what: &str, name: &str, names: [&str; 3], values: [T; 3]) -> Result<T> {
-    let place = names.iter().position(|known| *known == name);
-    place.map(|place| values[place]).ok_or_else(|| Error::input(unknown_name(what, name, names)))
 }
 
 /// What to find, and how well.

@@ -4,23 +4,22 @@ use super::super::graph::Graph;
 use super::super::model::{Model, term_order};
 use super::super::shape::{FactorSet, Shape, is_subset, members, subsets};
 use crate::error::{Error, Result};
+use crate::named::Named;
 
 crate::choices! {
     /// A class of hierarchical models. Each holds the one before.
+    #[non_exhaustive]
     pub enum Class {
+        /// Graphical models whose graphs have no chordless cycle.
         Decomposable = "decomposable",
+        /// Models whose generators are the cliques of a graph.
         Graphical = "graphical",
+        /// Models that hold every margin of each of their terms.
         Hierarchical = "hierarchical",
     }
 }
 
 impl Class {
-    pub const NAMES: [&str; 3] = ["decomposable", "graphical", "hierarchical"];
-
-    pub fn named(name: &str) -> Result<Self> {
-        super::choose("space", name, Self::NAMES, [Self::Decomposable, Self::Graphical, Self::Hierarchical])
-    }
-
     /// The most factors that can be enumerated, and the most that can be searched.
     fn limits(self) -> (u32, u32) {
         match self {
@@ -33,7 +32,7 @@ impl Class {
 
 impl std::fmt::Display for Class {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(Self::NAMES[*self as usize])
+        f.write_str(self.name())
     }
 }
 

@@ -18,6 +18,7 @@ mod run;
 mod samplers;
 mod store;
 
+pub use analysis::diagnose::{DiagnoseRequest, Diagnostics, VariableSummary, diagnose};
 pub use analysis::{
     DataSource, EvidenceAnswer, EvidenceRequest, FactorComparison, ModelAverage, ModelChoice,
     PredictorInclusion, RankedModel, RegressAnswer, RegressRequest, RegressionModel, SelectAnswer,

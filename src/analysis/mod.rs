@@ -1,5 +1,6 @@
 //! What a user asks for: each question is one call, from a typed request to a typed answer.
 
+pub mod diagnose;
 mod evidence;
 mod regress;
 mod regress_answer;

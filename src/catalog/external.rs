@@ -25,7 +25,7 @@ settings! {
     struct ExternalDensity {
         /// The program and its arguments, run in the experiment's folder with no shell.
         command: Arc<Command>,
-        /// Posterior draws, in any layout that `bayesbench diagnose` reads.
+        /// Posterior draws, in any layout that `bayesbench diagnose` reads: a file, a folder, or a pattern such as `output_*.csv`.
         draws: Option<Arc<DataFile>>,
         /// The parameters, with commas between; by default every variable of `draws`.
         variables: Option<String>,

@@ -1,27 +1,17 @@
 //! `bayesbench diagnose`: convergence diagnostics of anybody's draws.
 
-use std::path::{Path, PathBuf};
-
-use serde_json::json;
+use std::path::PathBuf;
 
 use super::{Context, Outcome, print};
-use crate::data::DataFile;
-use crate::data::draws::{Imported, read_draws};
-use crate::diagnostics::{Diagnosis, diagnose_all, interval_ratios};
-use crate::error::{Error, Result, unknown_name};
-use crate::numerics::Draws;
-use crate::output::{Output, Status};
-use crate::report::{format_estimate, plot_output};
-use crate::store::write_file;
+use crate::report::format_estimate;
+use crate::{DiagnoseRequest, Diagnostics, Result, Status, VariableSummary, diagnose};
 
-/// The most variables on a page of plots.
-const MOST_PLOTTED: usize = 9;
 /// The most variables whose faults are spelt out.
 const MOST_EXPLAINED: usize = 20;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
-    /// Files of draws: with `.chain` and `.iteration` or `chain` and `draw` columns, one file a chain, or Stan CSV
+    /// Files of draws, or a folder of them: Stan CSV, ArviZ's NetCDF, CODA, or a table in wide or long form
     #[arg(required = true, value_name = "DRAWS")]
     files: Vec<PathBuf>,
     /// Look only at this variable, or at its elements; may be repeated
@@ -38,103 +28,56 @@ pub struct Args {
     json: bool,
 }
 
-pub fn run(args: Args, _context: &Context) -> Result<Outcome> {
-    let files =
-        args.files.iter().map(|path| DataFile::open(path, Path::new(""))).collect::<Result<Vec<_>>>()?;
-    let Imported { mut draws, divergences } = read_draws(&files)?;
-    files.iter().for_each(print::notes);
-    for (later, file) in files.iter().enumerate() {
-        if let Some(twin) = files[..later].iter().find(|earlier| earlier.hash() == file.hash()) {
-            let names = format!("{} and {}", twin.name(), file.name());
-            return Err(Error::input(format!(
-                "{names} hold the same draws, which would double the effective sizes"
-            )));
-        }
-    }
-    if !args.variables.is_empty() {
-        draws = subset(&draws, &chosen(&draws, &args.variables)?)?;
-    }
-    let diagnoses = diagnose_all(&draws);
+pub fn run(args: Args, context: &Context) -> Result<Outcome> {
+    let mut request = DiagnoseRequest::new(args.files);
+    (request.variables, request.plots, request.monitor) =
+        (args.variables, args.plots, context.monitor.clone());
+    let diagnostics = diagnose(&request)?;
+    print::remarks(&diagnostics.notes, &[]);
     if args.json {
-        print_json(&draws, &diagnoses, divergences)?;
+        print::json(&diagnostics)?;
     } else {
-        print_table(&draws, &diagnoses)?;
-        print_verdict(&draws, &diagnoses, divergences)?;
+        print_diagnostics(&diagnostics)?;
     }
-    if let Some(folder) = &args.plots {
-        write_plots(&draws, &diagnoses, folder)?;
-    }
-    let sound =
-        divergences == 0 && diagnoses.iter().all(|each| each.status == Status::Ok || each.is_constant());
-    Ok(if args.strict && !sound { Outcome::Failure } else { Outcome::Success })
+    diagnostics.plots.iter().for_each(|path| eprintln!("wrote {}", path.display()));
+    Ok(if args.strict && !diagnostics.is_sound() { Outcome::Failure } else { Outcome::Success })
 }
 
-/// The positions of the named variables. `theta` names `theta[1]` and Stan's `theta.1` too.
-fn chosen(draws: &Draws, wanted: &[String]) -> Result<Vec<usize>> {
-    let names = draws.variables();
-    let covers = |stem: &String, name: &String| {
-        name.strip_prefix(stem).is_some_and(|rest| rest.is_empty() || rest.starts_with(['[', '.']))
-    };
-    if let Some(absent) = wanted.iter().find(|stem| !names.iter().any(|name| covers(stem, name))) {
-        return Err(Error::input(unknown_name("variable", absent, names)));
-    }
-    Ok((0..names.len()).filter(|&i| wanted.iter().any(|stem| covers(stem, &names[i]))).collect())
-}
-
-fn subset(draws: &Draws, positions: &[usize]) -> Result<Draws> {
-    let names = positions.iter().map(|&i| draws.variables()[i].clone()).collect();
-    let mut kept = Draws::with_capacity(names, draws.chains(), draws.chain_length())?;
-    for row in draws.rows() {
-        kept.push(&positions.iter().map(|&i| row[i]).collect::<Vec<_>>());
-    }
-    Ok(kept)
-}
-
-fn print_json(draws: &Draws, diagnoses: &[Diagnosis], divergences: usize) -> Result<()> {
-    let variable = |(name, diagnosis): (&String, &Diagnosis)| {
-        json!({
-            "variable": name,
-            "mean": diagnosis.mean.value,
-            "sd": diagnosis.sd.value,
-            "rhat": diagnosis.rhat,
-            "ess_bulk": diagnosis.ess_bulk,
-            "ess_tail": diagnosis.ess_tail,
-            "mcse_mean": diagnosis.mean.std_error,
-            "status": diagnosis.status.to_string(),
-        })
-    };
-    print::json(&json!({
-        "chains": draws.chains(),
-        "draws": draws.chain_length(),
-        "divergences": divergences,
-        "variables": draws.variables().iter().zip(diagnoses).map(variable).collect::<Vec<_>>(),
-    }))
-}
-
-fn print_table(draws: &Draws, diagnoses: &[Diagnosis]) -> Result<()> {
-    let row = |(name, diagnosis): (&String, &Diagnosis)| {
-        let fixed = |value: Option<f64>, digits: usize| {
-            value.map_or("-".to_owned(), |value| format!("{value:.digits$}"))
-        };
+/// Prints a row for each variable, and then the verdict.
+pub fn print_diagnostics(diagnostics: &Diagnostics) -> Result<()> {
+    let Diagnostics { chains, draws, divergences, approximation, variables, .. } = diagnostics;
+    let fixed =
+        |value: Option<f64>, digits: usize| value.map_or("-".to_owned(), |value| format!("{value:.digits$}"));
+    let row = |each: &VariableSummary| {
         vec![
-            name.clone(),
-            format_estimate(diagnosis.mean.value, diagnosis.mean.std_error),
-            format_estimate(diagnosis.sd.value, diagnosis.sd.std_error),
-            fixed(diagnosis.rhat.map(|rhat| if rhat < 1e6 { rhat } else { f64::INFINITY }), 3),
-            fixed(diagnosis.ess_bulk, 0),
-            fixed(diagnosis.ess_tail, 0),
+            each.variable.clone(),
+            format_estimate(each.mean, each.mcse_mean),
+            format_estimate(each.sd, each.mcse_sd),
+            fixed(each.rhat.map(|rhat| if rhat < 1e6 { rhat } else { f64::INFINITY }), 3),
+            fixed(each.ess_bulk, 0),
+            fixed(each.ess_tail, 0),
         ]
     };
-    let plural = if draws.chains() == 1 { "" } else { "s" };
-    print::line(format!("{} chain{plural} of {} draws\n", draws.chains(), draws.chain_length()))?;
-    let rows: Vec<_> = draws.variables().iter().zip(diagnoses).map(row).collect();
-    print::columns(&["variable", "mean (error)", "sd (error)", "R-hat", "bulk ESS", "tail ESS"], &rows)
+    let rows: Vec<_> = variables.iter().map(row).collect();
+    if let Some(approximation) = approximation {
+        print::line(format!(
+            "This is no Markov chain, but {approximation}.\n\
+             R-hat and effective sizes cannot say how far it is from the posterior; for that, run MCMC.\n"
+        ))?;
+        return print::columns(
+            &["variable", "mean", "sd"],
+            &rows.iter().map(|row| row[..3].to_vec()).collect::<Vec<_>>(),
+        );
+    }
+    print::line(format!("{chains} chain{} of {draws} draws\n", if *chains == 1 { "" } else { "s" }))?;
+    print::columns(&["variable", "mean (error)", "sd (error)", "R-hat", "bulk ESS", "tail ESS"], &rows)?;
+    print_verdict(variables, *divergences)
 }
 
-fn print_verdict(draws: &Draws, diagnoses: &[Diagnosis], divergences: usize) -> Result<()> {
+fn print_verdict(variables: &[VariableSummary], divergences: usize) -> Result<()> {
     let (mut doubted, mut unjudged) = (Vec::new(), Vec::new());
-    for (name, diagnosis) in draws.variables().iter().zip(diagnoses) {
-        match &diagnosis.status {
+    for VariableSummary { variable: name, status, .. } in variables {
+        match status {
             Status::Ok => {}
             Status::Unreliable(why) | Status::NotConverged(why) => doubted.push(format!("  {name}: {why}")),
             Status::Undefined(why) => unjudged.push(format!("  {name}: {why}")),
@@ -157,39 +100,9 @@ fn print_verdict(draws: &Draws, diagnoses: &[Diagnosis], divergences: usize) -> 
         print::line(
             "\nRun the chains for longer. If they still disagree, the sampler does not suit this posterior.",
         )?;
-    } else if divergences == 0 && unjudged.len() < diagnoses.len() {
+    } else if divergences == 0 && unjudged.len() < variables.len() {
         let subject = if unjudged.is_empty() { "Every variable passes" } else { "The others pass" };
         print::line(format!("\n{subject}. No diagnostic can see a mode that no chain found."))?;
-    }
-    Ok(())
-}
-
-fn write_plots(draws: &Draws, diagnoses: &[Diagnosis], folder: &Path) -> Result<()> {
-    let mut worst: Vec<usize> = (0..diagnoses.len()).filter(|&i| diagnoses[i].rhat.is_some()).collect();
-    let badness = |i: usize| (diagnoses[i].status != Status::Ok, diagnoses[i].rhat);
-    worst.sort_by(|&a, &b| badness(b).partial_cmp(&badness(a)).unwrap_or(std::cmp::Ordering::Equal));
-    worst.truncate(MOST_PLOTTED);
-    worst.sort_unstable();
-    if worst.is_empty() {
-        eprintln!("note: no variable has anything to plot");
-        return Ok(());
-    }
-    let (shown, mut output) = (subset(draws, &worst)?, Output::default());
-    let mut plots =
-        vec![("trace", "kind = 'trace'"), ("rank", "kind = 'rank'\nfree = 'y'"), ("acf", "kind = 'acf'")];
-    if shown.chains() > 1 {
-        for (variable, name) in shown.variables().iter().enumerate() {
-            output.push_series(interval_ratios(name, &shown.column(variable), shown.chains()));
-        }
-        let layout = "kind = 'line'\nfrom = 'bgr'\nx = 'iteration'\ny = 'ratio'\nfacet = 'variable'\ny_lines = [1]\n\
-            free = 'y'\ny_label = 'pooled over within-chain width'";
-        plots.push(("bgr", layout));
-    }
-    output.set_draws(shown);
-    for (name, layout) in plots {
-        let path = folder.join(format!("{name}.svg"));
-        write_file(&path, plot_output(&output, layout)?)?;
-        eprintln!("wrote {}", path.display());
     }
     Ok(())
 }

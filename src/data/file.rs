@@ -1,10 +1,11 @@
 //! A data file, on disk or built in, known by the hash of its contents.
 
 use std::fs::File;
-use std::io::{Cursor, Read, Seek};
+use std::io::{Cursor, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use super::{file_set, gzip};
 use crate::error::{Error, Result, unknown_name};
 
 const BUILTIN_PREFIX: &str = "builtin:";
@@ -22,6 +23,8 @@ enum Origin {
     Disk(PathBuf),
     /// Built in, or from a pipe, which can be read only once.
     Memory(Arc<[u8]>),
+    /// A folder or a pattern, with the folder that holds its members.
+    Several(PathBuf),
     /// Known from a manifest alone, which is enough to name its jobs.
     Absent,
 }
@@ -32,11 +35,14 @@ pub struct DataFile {
     name: String,
     origin: Origin,
     hash: String,
+    /// The files of a folder or a pattern, or the chains of a CODA index.
+    members: Vec<DataFile>,
+    unpacked: Arc<OnceLock<Result<Arc<[u8]>>>>,
     notes: Arc<Mutex<Vec<String>>>,
 }
 
 impl DataFile {
-    /// Opens `builtin:NAME`, or a path relative to `folder`.
+    /// Opens `builtin:NAME`, or a path relative to `folder`. For draws, it may be a folder or a pattern.
     pub(crate) fn open(written: impl AsRef<Path>, folder: &Path) -> Result<Self> {
         let written = written.as_ref();
         if let Some(stem) = written.to_str().and_then(|text| text.strip_prefix(BUILTIN_PREFIX)) {
@@ -46,6 +52,35 @@ impl DataFile {
             return Ok(Self::in_memory(written.display(), text.as_bytes()));
         }
         let path = folder.join(written);
+        let unreadable = |cause| Error::reading(&path, cause);
+        let (mut whole, members) = if path.is_dir() {
+            (Self::new(path.display(), Origin::Several(path.clone()), ""), file_set::draws_in(&path))
+        } else if file_set::is_pattern(&path) && !path.exists() {
+            (
+                Self::new(path.display(), Origin::Several(path.with_file_name(".")), ""),
+                file_set::matching(&path),
+            )
+        } else {
+            (Self::open_one(path.clone())?, Ok(file_set::coda_chains(&path)))
+        };
+        for member in members.map_err(unreadable)? {
+            let member = Self { notes: whole.notes.clone(), ..Self::open(member, Path::new(""))? };
+            // The contents and their order make the hash, and no name does.
+            whole.hash = blake3::hash((whole.hash + &member.hash).as_bytes()).to_hex().to_string();
+            whole.members.push(member);
+        }
+        if whole.hash.is_empty() {
+            let cause = if path.is_dir() {
+                "it is a folder, and holds no draws"
+            } else {
+                "no file fits this pattern"
+            };
+            return Err(Error::reading(&path, cause));
+        }
+        Ok(whole)
+    }
+
+    fn open_one(path: PathBuf) -> Result<Self> {
         let unreadable = |cause| Error::reading(&path, cause);
         let mut file = File::open(&path).map_err(unreadable)?;
         if !path.is_file() {
@@ -57,18 +92,22 @@ impl DataFile {
             return Ok(Self::in_memory(path.display(), &bytes));
         }
         let mut hasher = blake3::Hasher::new();
-        let hash = hasher.update_reader(&mut file).map_err(unreadable)?.finalize().to_hex().to_string();
-        Ok(Self { name: path.display().to_string(), origin: Origin::Disk(path), hash, notes: Arc::default() })
+        let hash = hasher.update_reader(&mut file).map_err(unreadable)?.finalize();
+        Ok(Self::new(path.display(), Origin::Disk(path.clone()), &hash.to_hex()))
+    }
+
+    fn new(name: impl std::fmt::Display, origin: Origin, hash: &str) -> Self {
+        let (name, hash) = (name.to_string(), hash.to_owned());
+        Self { name, origin, hash, members: Vec::new(), unpacked: Arc::default(), notes: Arc::default() }
     }
 
     pub(crate) fn in_memory(name: impl std::fmt::Display, bytes: &[u8]) -> Self {
-        let hash = blake3::hash(bytes).to_hex().to_string();
-        Self { name: name.to_string(), origin: Origin::Memory(bytes.into()), hash, notes: Arc::default() }
+        Self::new(name, Origin::Memory(bytes.into()), &blake3::hash(bytes).to_hex())
     }
 
     /// A file of which only the hash is at hand.
     pub(crate) fn absent(name: &str, hash: &str) -> Self {
-        Self { name: name.to_owned(), origin: Origin::Absent, hash: hash.to_owned(), notes: Arc::default() }
+        Self::new(name, Origin::Absent, hash)
     }
 
     /// The names that `builtin:` accepts.
@@ -84,7 +123,7 @@ impl DataFile {
     /// Where the file is, unless it is built in.
     pub(crate) fn path(&self) -> Option<&Path> {
         match &self.origin {
-            Origin::Disk(path) => Some(path),
+            Origin::Disk(path) | Origin::Several(path) => Some(path),
             _ => None,
         }
     }
@@ -94,22 +133,50 @@ impl DataFile {
         &self.hash
     }
 
-    /// The bytes, from the beginning.
+    /// The file itself, or each file of a folder or a pattern.
+    pub(super) fn each(&self) -> &[Self] {
+        if matches!(self.origin, Origin::Several(_)) { &self.members } else { std::slice::from_ref(self) }
+    }
+
+    /// The chains that lie beside a CODA index.
+    pub(super) fn companions(&self) -> &[Self] {
+        &self.members
+    }
+
+    /// The bytes from the beginning, unpacked if they are gzip.
     pub(crate) fn bytes(&self) -> Result<Box<dyn Bytes>> {
+        let (mut stored, mut magic) = (self.stored_bytes()?, [0; 2]);
+        let is_packed = stored.read_exact(&mut magic).is_ok() && magic == gzip::MAGIC;
+        let size = stored.seek(SeekFrom::End(0)).and_then(|size| stored.rewind().map(|()| size));
+        let size = size.map_err(|cause| self.error(cause))?;
+        if !is_packed {
+            return Ok(stored);
+        }
+        let unpack = || gzip::unpack(stored, size).map(Arc::from).map_err(|cause| self.error(cause));
+        Ok(Box::new(Cursor::new(self.unpacked.get_or_init(unpack).clone()?)))
+    }
+
+    /// The first `count` bytes, or all if there are fewer.
+    pub(super) fn head(&self, count: u64) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.bytes()?.take(count).read_to_end(&mut bytes).map_err(|cause| self.error(cause))?;
+        Ok(bytes)
+    }
+
+    fn stored_bytes(&self) -> Result<Box<dyn Bytes>> {
         match &self.origin {
             Origin::Disk(path) => {
                 Ok(Box::new(File::open(path).map_err(|cause| Error::reading(path, cause))?))
             }
             Origin::Memory(bytes) => Ok(Box::new(Cursor::new(Arc::clone(bytes)))),
+            Origin::Several(_) => Err(self.error("only draws may be a folder or a pattern; name one file")),
             Origin::Absent => Err(Error::input(format!("{} is not at hand", self.name))),
         }
     }
 
     /// All the bytes at once, for the formats that cannot be streamed.
     pub(super) fn contents(&self) -> Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        self.bytes()?.read_to_end(&mut bytes).map_err(|cause| self.error(cause))?;
-        Ok(bytes)
+        self.head(u64::MAX)
     }
 
     /// Records what a reader skipped or assumed. An experiment reads a file many times, but says it once.

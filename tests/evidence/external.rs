@@ -222,3 +222,50 @@ fn a_density_that_breaks_is_reported_in_its_own_words() {
         assert!(status == 1 && row["status"].contains(expected), "{row:?}");
     }
 }
+
+#[test]
+fn numbers_that_json_lacks_are_read_as_python_and_r_write_them() {
+    let reply = r#"{"estimates": {"a": NaN, "b": "NA", "c": -Infinity, "d \"NaN": {"value": 1e-2, "std_error": NaN},
+        "e": {"value": 2, "std_error": "Inf"}}, "draws": {"x": [1, 2, "NA", 4, NaN, 6]}}"#;
+    let folder = Folder::with(&[("reply.json", reply)]);
+    assert_eq!(folder.run(&format!("{NORMAL}{}", script("a", "cat reply.json"))).0, 0);
+    for (quantity, status) in [
+        ("a", "gave NaN"),
+        ("b", "gave NA"),
+        ("c", "gave -Infinity"),
+        ("e", "infinite"),
+        ("mean[x]", "undefined"),
+    ] {
+        assert!(folder.estimate("quantity", quantity)["status"].contains(status), "{quantity}");
+    }
+    let row = folder.estimate("quantity", "d \"NaN");
+    assert_eq!((number(&row, "value"), &*row["std_error"], &*row["status"]), (0.01, "", "ok"));
+}
+
+#[test]
+fn estimators_refuse_variational_draws() {
+    let (folder, (status, _)) = bridged(&imported_draws().replace("lp__", "log_g__"), DENSITY);
+    let row = folder.estimate("method", "bridge");
+    assert!(status == 1 && row["value"].is_empty() && row["status"].contains("variational"), "{row:?}");
+}
+
+#[test]
+fn each_file_of_a_pattern_is_a_chain_and_part_of_the_jobs_identity() {
+    let text = imported_draws();
+    let rows: Vec<&str> = text.lines().skip(1).map(|line| line.splitn(4, ',').last().unwrap()).collect();
+    let chain = |rows: &[&str]| format!("p,s\n{}\n", rows.join("\n"));
+    let (first, second) = (chain(&rows[..600]), chain(&rows[600..]));
+    let folder = Folder::with(&[("out_1.csv", &first), ("out_2.csv", &second), ("density.sh", DENSITY)]);
+    let experiment = "[[target]]\nfamily = 'external-density'\ncommand = ['sh', 'density.sh']\ndraws = 'out_*.csv'\n\
+                      bounds = '0 < p < 1, s > 0'\n[[method]]\nname = 'bridge'\n";
+    assert_eq!(folder.run(experiment).0, 0);
+    let row = folder.estimate("quantity", "log_evidence");
+    assert!((number(&row, "value") + 12f64.ln()).abs() < 4.0 * number(&row, "std_error"), "{row:?}");
+    let verify = || folder.bayesbench(&["verify", "out", "--strict", "--allow-programs"]).0;
+    assert_eq!(verify(), 0);
+
+    fs::write(folder.path().join("out_2.csv"), second.replace(rows[700], "0.5,1")).unwrap();
+    assert_eq!(verify(), 1);
+    assert_eq!(folder.run(experiment).0, 0);
+    assert_ne!(folder.estimate("quantity", "log_evidence")["job"], row["job"]);
+}

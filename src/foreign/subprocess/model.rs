@@ -6,7 +6,7 @@ use super::bounds::parse_bounds;
 use super::density::{Parameters, ProgramDensity};
 use super::program::Command;
 use crate::data::draws::{Imported, read_draws};
-use crate::data::{DataFile, Sheet, split_names, stands_for};
+use crate::data::{DataFile, split_names, stands_for};
 use crate::error::{Error, Result, unknown_name};
 use crate::models::capabilities::ImportedDraws;
 use crate::models::{Capabilities, EvidenceTerms, Target, Truth};
@@ -31,9 +31,9 @@ impl ExternalModel {
         let names = choose_variables(variables, imported.as_ref().map(|imported| &imported.draws))?;
         let supports = parse_bounds(bounds, &names)?;
         let mut start = vec![0.0; names.len()];
-        if let Some((file, Imported { draws, .. })) = file.zip(imported.as_mut()) {
-            *draws = unconstrain(file, draws, &names, &supports)?;
-            start = draws.rows().next().map_or(start, <[f64]>::to_vec);
+        if let Some(imported) = &mut imported {
+            imported.draws = unconstrain(imported, &names, &supports)?;
+            start = imported.draws.rows().next().map_or(start, <[f64]>::to_vec);
         }
         Ok(Self { command, parameters: Parameters { names, supports, start }, imported })
     }
@@ -56,6 +56,7 @@ impl Target for ExternalModel {
 
 impl ImportedDraws for Imported {
     fn imported_draws(&self) -> Result<(&Draws, bool)> {
+        self.require_posterior()?;
         Ok((&self.draws, self.divergences > 0))
     }
 }
@@ -92,30 +93,21 @@ fn choose_variables(listed: Option<&str>, draws: Option<&Draws>) -> Result<Vec<S
     Ok(variables)
 }
 
-fn unconstrain(file: &DataFile, draws: &Draws, variables: &[String], supports: &[Support]) -> Result<Draws> {
+fn unconstrain(imported: &Imported, variables: &[String], supports: &[Support]) -> Result<Draws> {
+    let draws = &imported.draws;
     let columns: Vec<usize> = variables
         .iter()
         .filter_map(|name| draws.variables().iter().position(|known| known == name))
         .collect();
     let mut coordinates = Draws::with_capacity(variables.to_vec(), draws.chains(), draws.chain_length())?;
     let mut point = vec![0.0; variables.len()];
-    for row in draws.rows() {
-        for (k, x) in point.iter_mut().enumerate() {
-            match supports[k].coordinate_of_draw(row[columns[k]]) {
-                Ok(coordinate) => *x = coordinate,
-                _ => return Err(locate_fault(file, &variables[k], supports[k]).unwrap_or_else(|error| error)),
-            }
+    for (number, row) in draws.rows().enumerate() {
+        for (k, u) in point.iter_mut().enumerate() {
+            *u = supports[k]
+                .coordinate_of_draw(row[columns[k]])
+                .map_err(|why| imported.error_at(number, &variables[k], why))?;
         }
         coordinates.push(&point);
     }
     Ok(coordinates)
-}
-
-/// Draws are sorted by chain, so the place of a bad one is found in the file again.
-fn locate_fault(file: &DataFile, variable: &str, support: Support) -> Result<Error> {
-    let sheet = Sheet::read(file)?;
-    for (row, value) in sheet.numbers(variable)?.into_iter().enumerate() {
-        support.coordinate_of_draw(value).map_err(|why| sheet.error_at(row, variable, why))?;
-    }
-    Ok(Error::input(format!("{}: a draw of `{variable}` is too large", file.name())))
 }

@@ -6,28 +6,31 @@ use std::f64::consts::PI;
 use std::process::ExitCode;
 
 use bayesbench::{
-    About, Catalog, Density, Family, Kernel, Param, Result, Sampler, State, Step, Stream, Target, Truth,
-    accept, run_command_line,
+    About, Catalog, Density, Family, FamilySpec, Kernel, Result, Sampler, SamplerSpec, State, Step, Stream,
+    Target, Truth, accept, run_command_line, settings,
 };
 
-static GUMBEL: Family = Family::new(
-    About::new("gumbel", "Independent Gumbel variables.").params(&[
-        Param::count("dimension", "How many there are.").default("2").range(1.0, 1000.0),
-        Param::positive("scale", "The scale of each.").default("1"),
-    ]),
-    |settings| Ok(Box::new(Gumbel { dimension: settings.count("dimension"), scale: settings.real("scale") })),
-);
+settings! {
+    #[derive(Clone, Copy)]
+    struct Gumbel {
+        /// How many there are.
+        dimension: usize = 2 => range(1.0, 1000.0),
+        /// The scale of each.
+        scale: f64 = 1 => above_zero(),
+    }
 
-static CAUCHY_WALK: Sampler = Sampler::new(
-    About::new("cauchy-walk", "Metropolis, with a Cauchy jump in one coordinate.")
-        .params(&[Param::positive("width", "The scale of a jump.").default("2")]),
-    |settings, _target| Ok(Box::new(CauchyWalk { width: settings.real("width"), trial: Vec::new() })),
-);
+    struct CauchyWalk {
+        /// The scale of a jump.
+        width: f64 = 2 => above_zero(),
+    }
+}
 
-#[derive(Clone, Copy)]
-struct Gumbel {
-    dimension: usize,
-    scale: f64,
+impl FamilySpec for Gumbel {
+    const ABOUT: About = About::new("gumbel", "Independent Gumbel variables.");
+
+    fn build(self) -> Result<Box<dyn Truth>> {
+        Ok(Box::new(self))
+    }
 }
 
 impl Density for Gumbel {
@@ -57,12 +60,20 @@ impl Truth for Gumbel {
     }
 }
 
-struct CauchyWalk {
+impl SamplerSpec for CauchyWalk {
+    const ABOUT: About = About::new("cauchy-walk", "Metropolis, with a Cauchy jump in one coordinate.");
+
+    fn kernel<'t>(self, _target: &'t dyn Target) -> Result<Box<dyn Kernel + 't>> {
+        Ok(Box::new(CauchyKernel { width: self.width, trial: Vec::new() }))
+    }
+}
+
+struct CauchyKernel {
     width: f64,
     trial: Vec<f64>,
 }
 
-impl Kernel for CauchyWalk {
+impl Kernel for CauchyKernel {
     fn step(&mut self, density: &mut dyn Density, state: &mut State, stream: &mut Stream) -> Result<Step> {
         state.position().clone_into(&mut self.trial);
         self.trial[stream.index(density.dimension())] += self.width * stream.student_t(1.0);
@@ -77,6 +88,6 @@ impl Kernel for CauchyWalk {
 
 fn main() -> ExitCode {
     let mut catalog = Catalog::builtin();
-    catalog.add_family(&GUMBEL).add_sampler(&CAUCHY_WALK);
+    catalog.add_family(Family::of::<Gumbel>()).add_sampler(Sampler::of::<CauchyWalk>());
     run_command_line(catalog)
 }

@@ -9,6 +9,7 @@ mod intervals;
 mod pareto;
 mod ranks;
 mod rhat;
+mod weights;
 
 pub use autocorrelation::autocorrelation;
 pub use diagnosis::{Diagnosis, diagnose_all, mixing_of_all};
@@ -16,3 +17,4 @@ pub use ess::{batch_means_error, effective_size, mean_with_error};
 pub use intervals::{interval_ratios, quantile_with_error, shortest_interval};
 pub use pareto::pareto_k;
 pub use ranks::average_ranks;
+pub use weights::Weights;

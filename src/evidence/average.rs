@@ -1,6 +1,6 @@
 //! Averages along chains, with errors that allow for autocorrelation.
 
-use super::doubt;
+use super::doubt::doubt;
 use crate::diagnostics::effective_size;
 use crate::numerics::moments::{mean, variance};
 use crate::output::Status;
@@ -51,9 +51,13 @@ impl Trace {
 
     /// The average of `f` over the trace.
     pub fn average(&self, f: impl Fn(f64) -> f64) -> Average {
-        let values: Vec<f64> = self.values().map(f).collect();
-        let (count, mean, spread) = (values.len() as f64, mean(&values), variance(&values));
-        let time = if self.independent { None } else { self.long_run_variance(&values) };
+        self.average_of(&self.values().map(f).collect::<Vec<_>>())
+    }
+
+    /// The average of one value for each of the trace's draws.
+    pub fn average_of(&self, values: &[f64]) -> Average {
+        let (count, mean, spread) = (values.len() as f64, mean(values), variance(values));
+        let time = if self.independent { None } else { self.long_run_variance(values) };
         let autocorrelation_time = time.map_or(1.0, |long_run| long_run / spread);
         Average {
             mean,
@@ -83,5 +87,22 @@ impl Average {
     pub fn status(&self) -> Status {
         let effective = self.effective_terms / self.autocorrelation_time.max(1.0);
         doubt(effective.is_nan() || effective < FEWEST_EFFECTIVE, || "few effective draws".into())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::StreamKey;
+
+    #[test]
+    fn an_autoregression_has_its_known_autocorrelation_time() {
+        let (mut trace, mut stream) = (Trace::new(4, false), StreamKey::from_seed(1).stream(0));
+        for chain in &mut trace.chains {
+            chain.extend(std::iter::successors(Some(0.0), |x| Some(0.8 * x + stream.normal())).take(20_000));
+        }
+        // (1 + 0.8) / (1 - 0.8), estimated from some 4,000 nearly independent blocks over a few lags.
+        let (time, relative_error) = (trace.average(|x| x).autocorrelation_time, (10.0 / 4000f64).sqrt());
+        assert!((time / 9.0 - 1.0).abs() < 4.0 * relative_error, "{time}");
     }
 }

@@ -1,23 +1,18 @@
 //! Laplace's approximation, with a check of its accuracy.
 
 use super::average::Trace;
+use super::doubt::doubt;
+use super::modes;
 use super::proposal::FittedProposal;
 use super::weights::log_mean;
-use super::{doubt, modes};
 use crate::error::Result;
-use crate::numerics::newton::{Mode, maximise};
-use crate::numerics::special::LN_2PI;
+use crate::numerics::newton::maximise;
 use crate::numerics::{DEFAULT_SEED, Density, StreamKey};
 use crate::output::{Estimate, Status};
 
 /// The error in the log constant beyond which the approximation is doubted by default.
 pub const LAPLACE_TOLERANCE: f64 = 0.1;
 const CHECK_DRAWS: usize = 2048;
-
-/// log p(mode) + (d/2) log(2 pi) - (1/2) log det(information), unchecked.
-pub fn laplace_at(mode: &Mode) -> f64 {
-    mode.log_density + 0.5 * (mode.position.len() as f64 * LN_2PI - mode.log_det_information())
-}
 
 /// Laplace's approximation to the log constant (Tierney and Kadane 1986).
 ///
@@ -27,7 +22,7 @@ pub fn laplace_at(mode: &Mode) -> f64 {
 pub fn laplace(density: &mut dyn Density, tolerance: f64) -> Result<Estimate> {
     let start = density.start();
     let mode = maximise(density, &start)?;
-    let value = laplace_at(&mode);
+    let value = mode.laplace();
     if start.is_empty() {
         return Ok(Estimate::exact(value));
     }

@@ -1,7 +1,7 @@
 //! The optimal bridge between two samples, from their log density ratios alone.
 
 use super::average::Trace;
-use super::doubt;
+use super::doubt::doubt;
 use crate::numerics::moments::{mean, sorted, sorted_quantile};
 use crate::output::{Estimate, Status};
 
@@ -73,4 +73,56 @@ fn share(ratios: &Trace, scale: f64) -> (f64, f64) {
         seconds.push(squares / chain.len() as f64);
     }
     (mean(&firsts), 1.0 - mean(&seconds) / mean(&firsts))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::StreamKey;
+
+    /// log(p/q) at draws of each, for p = e^3 N(`gap`, 1) and q = N(0, 1).
+    fn samples(gap: f64, sizes: [usize; 2], seed: u64) -> [Trace; 2] {
+        let mut stream = StreamKey::from_seed(seed).stream(0);
+        [(gap, sizes[0]), (0.0, sizes[1])].map(|(centre, size)| {
+            let mut trace = Trace::new(1, true);
+            trace.chains[0].extend((0..size).map(|_| 3.0 + gap * (centre + stream.normal() - 0.5 * gap)));
+            trace
+        })
+    }
+
+    #[test]
+    fn the_estimate_is_the_fixed_point_of_the_bridge_equation() {
+        let [target, proposal] = samples(2.0, [500, 1500], 1);
+        let constant = solve(&target, &proposal, 100).value.exp();
+        let top = proposal.average(|log| log.exp() / (log.exp() + 3.0 * constant)).mean;
+        let bottom = target.average(|log| constant / (log.exp() + 3.0 * constant)).mean;
+        assert!((top / bottom - 1.0).abs() < 1e-9, "{top} against {bottom}");
+    }
+
+    #[test]
+    fn exchanging_the_two_sides_inverts_the_constant() {
+        let [target, proposal] = samples(1.5, [700, 300], 2);
+        let (forward, backward) =
+            (solve(&target, &proposal, 100), solve(&proposal.map(|log| -log), &target.map(|log| -log), 100));
+        assert!((forward.value + backward.value).abs() < 1e-9);
+        assert!((forward.std_error.unwrap() - backward.std_error.unwrap()).abs() < 1e-9);
+    }
+
+    #[test]
+    fn the_stated_error_is_the_spread_of_the_estimates() {
+        const RUNS: u64 = 400;
+        let squared_score = |seed| {
+            let [target, proposal] = samples(2.0, [400, 400], seed);
+            let estimate = solve(&target, &proposal, 100);
+            ((estimate.value - 3.0) / estimate.std_error.unwrap()).powi(2)
+        };
+        let average = (0..RUNS).map(squared_score).sum::<f64>() / RUNS as f64;
+        assert!((average - 1.0).abs() < 4.0 * (2.0 / RUNS as f64).sqrt(), "{average}");
+    }
+
+    #[test]
+    fn samples_that_do_not_overlap_are_doubted() {
+        let [target, proposal] = samples(9.0, [500, 500], 3);
+        assert_ne!(solve(&target, &proposal, 1000).status, Status::Ok);
+    }
 }

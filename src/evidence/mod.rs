@@ -6,6 +6,7 @@
 mod average;
 mod bridge;
 mod chib;
+mod doubt;
 mod harmonic;
 mod importance;
 mod laplace;
@@ -22,15 +23,8 @@ pub use bridge::{Bridge, bridge, default_estimate};
 pub use chib::chib;
 pub use harmonic::harmonic_mean;
 pub use importance::{importance, reciprocal_importance};
-pub use laplace::{LAPLACE_TOLERANCE, laplace, laplace_at};
+pub use laplace::{LAPLACE_TOLERANCE, laplace};
 pub use proposal::ProposalForm;
 pub use refine::Effort;
 pub use source::{Chains, DrawSource};
 pub use tempering::{Tempering, path_sampling, smc, stepping_stones};
-
-use crate::output::Status;
-
-/// `Unreliable` for the given reason if `doubtful`, and otherwise `Ok`.
-fn doubt(doubtful: bool, reason: impl FnOnce() -> String) -> Status {
-    if doubtful { Status::Unreliable(reason()) } else { Status::Ok }
-}

@@ -2,9 +2,9 @@
 
 use nalgebra::DVector;
 
+use super::doubt::doubt;
 use super::proposal::FittedProposal;
 use super::source::DrawSource;
-use super::{doubt, laplace_at};
 use crate::numerics::newton::{Mode, maximise};
 use crate::numerics::{Density, Stream};
 use crate::output::Status;
@@ -41,7 +41,7 @@ pub(super) fn beyond(
             // Newton's method is dear, so it runs only where the density is shown to have a valley.
             valley_between(density, &home, &summit)
                 && maximise(density, summit.as_slice()).is_ok_and(|mode| {
-                    let share = (laplace_at(&mode) - log_constant).exp();
+                    let share = (mode.laplace() - log_constant).exp();
                     share > LEAST_SHARE && share_near(&mode, seen) < 0.2 * share.min(1.0)
                 })
         })

@@ -1,10 +1,11 @@
 //! The loop that every simulating estimator shares: fit, estimate, and add draws until the
 //! standard error meets the tolerance. It reads no clock, so its result depends on the key alone.
 
+use super::doubt::doubt;
+use super::modes;
 use super::proposal::{FittedProposal, ProposalForm, Tails};
 use super::sketch::mixing;
 use super::source::DrawSource;
-use super::{doubt, modes};
 use crate::error::{Error, Result};
 use crate::output::{Estimate, Status};
 

@@ -1,6 +1,6 @@
 //! An evenly thinned record of a chain, of bounded size, from which its mixing is judged.
 
-use super::doubt;
+use super::doubt::doubt;
 use crate::diagnostics::effective_size;
 use crate::output::Status;
 

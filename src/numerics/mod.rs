@@ -1,10 +1,12 @@
 //! Random streams, log-space arithmetic, optimisation and quadrature: what every layer may use.
 
+pub mod affine;
 mod deadline;
 mod density;
 mod density_error;
 mod draws;
 mod fraction;
+pub mod lbfgs;
 pub mod logspace;
 pub mod moments;
 mod monitor;
@@ -13,6 +15,7 @@ mod parallel;
 pub mod quadrature;
 pub mod roots;
 pub mod special;
+pub mod spherical;
 mod stream;
 mod support;
 pub mod vector;

@@ -3,6 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::Density;
+use super::special::LN_2PI;
 use crate::error::{Error, Result};
 
 const MAX_ITERATIONS: usize = 500;
@@ -21,6 +22,11 @@ pub struct Mode {
 }
 
 impl Mode {
+    /// Laplace's approximation to the log constant: log p(mode) + (d/2) log(2 pi) - (1/2) log det(information).
+    pub fn laplace(&self) -> f64 {
+        self.log_density + 0.5 * (self.position.len() as f64 * LN_2PI - self.log_det_information())
+    }
+
     /// The log determinant of minus the Hessian.
     pub fn log_det_information(&self) -> f64 {
         2.0 * self.information_factor.diagonal().iter().map(|entry| entry.ln()).sum::<f64>()

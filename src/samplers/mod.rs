@@ -16,7 +16,6 @@ pub mod proposal;
 pub mod random_walk;
 pub mod rejection;
 pub mod slice;
-pub mod weighted;
 
 pub use chain::{Chain, Schedule};
 pub use ensemble::{Ensemble, Run, Starts};

@@ -4,11 +4,11 @@ use std::array::from_fn;
 
 use nalgebra::DMatrix;
 
-use super::random_walk::Increment;
 use crate::error::{Error, Result};
-use crate::numerics::newton::{Mode, maximise};
-use crate::numerics::special::ln_gamma;
-use crate::numerics::{Density, Stream, checkpoint};
+use crate::numerics::affine::Affine;
+use crate::numerics::newton::maximise;
+use crate::numerics::spherical::{Spherical, squared_length};
+use crate::numerics::{Density, Draws, Stream, checkpoint};
 
 /// How many points a proposal draws together.
 pub const BATCH: usize = 16;
@@ -53,55 +53,66 @@ pub(super) fn log_weight(log_density: f64, log_proposal: f64, x: &[f64]) -> Resu
     Ok(if log_density == f64::NEG_INFINITY { log_density } else { log_density - log_proposal })
 }
 
+/// Draws of the reported variables, each with the log of density over proposal.
+pub fn weighted_draws(
+    density: &mut dyn Density,
+    proposal: &dyn Proposal,
+    count: usize,
+    stream: &mut Stream,
+) -> Result<(Draws, Vec<f64>)> {
+    let mut draws = Draws::with_capacity(density.variables(), 1, count)?;
+    let (mut point, mut row) = (density.start(), vec![0.0; draws.variables().len()]);
+    let mut log_weights = Vec::with_capacity(count);
+    for draw in 0..count {
+        if draw.is_multiple_of(256) {
+            checkpoint()?;
+        }
+        let log_weight = proposal.weighted_draw(density, &mut point, stream)?.1;
+        // A draw of no weight may have overflowed, so it repeats the row before.
+        if log_weight > f64::NEG_INFINITY {
+            density.report(&point, &mut row);
+        }
+        draws.push(&row);
+        log_weights.push(log_weight);
+    }
+    Ok((draws, log_weights))
+}
+
 /// A multivariate t at the target's mode, with the inverse curvature there as its scale matrix.
 pub struct LaplaceFit {
-    mode: Mode,
-    /// The inverse of the information's factor. Multiplying by it is quicker than solving.
-    inverse_factor: DMatrix<f64>,
-    degrees: f64,
-    log_normaliser: f64,
+    base: Spherical,
+    map: Affine,
+    /// The rows of the map's factor, which is upper triangular, as columns.
+    rows: DMatrix<f64>,
 }
 
 impl LaplaceFit {
     /// `scale` widens the fit.
     pub fn new(density: &mut dyn Density, degrees: f64, scale: f64) -> Result<Self> {
         let start = density.start();
-        let mut mode = maximise(density, &start).or_else(|cause| {
+        let mode = maximise(density, &start).or_else(|cause| {
             checkpoint()?;
             Err(Error::not_applicable(format!("the target has no Laplace fit: {cause}")))
         })?;
-        mode.information_factor /= scale;
-        let mut inverse_factor = DMatrix::identity(start.len(), start.len());
-        mode.information_factor.solve_lower_triangular_unchecked_mut(&mut inverse_factor);
-        let half = 0.5 * start.len() as f64;
-        let log_normaliser = ln_gamma(0.5 * degrees + half)
-            - ln_gamma(0.5 * degrees)
-            - half * (degrees * std::f64::consts::PI).ln()
-            + 0.5 * mode.log_det_information();
-        Ok(Self { mode, inverse_factor, degrees, log_normaliser })
-    }
-
-    /// The log density at this squared Mahalanobis distance from the mode.
-    fn at_distance(&self, squared: f64) -> f64 {
-        let power = 0.5 * (self.degrees + self.mode.position.len() as f64);
-        self.log_normaliser - power * (squared / self.degrees).ln_1p()
+        let map = Affine::at_mode(&mode)?.scaled(scale);
+        Ok(Self { base: Spherical::new(start.len(), degrees), rows: map.factor.transpose(), map })
     }
 
     /// Fills `noise` from the standard t, and returns the log density at the point that it stands for.
     fn draw_noise(&self, noise: &mut [f64], stream: &mut Stream) -> f64 {
-        Increment::Student(self.degrees).fill(noise, stream);
-        self.at_distance(noise.iter().map(|z| z * z).sum())
+        self.base.draw_one(noise, stream);
+        self.base.log_density(squared_length(noise)) - self.map.log_det
     }
 
     /// Turns the noise of `N` points into the points. One point's additions wait on each other, so
     /// several points together take little longer.
     fn place<const N: usize>(&self, points: &mut [f64]) {
-        let dimension = self.mode.position.len();
+        let dimension = self.map.centre.len();
         // Coordinate j needs only the noise from j on, so it can be written in place.
-        for (j, column) in self.inverse_factor.as_slice().chunks_exact(dimension.max(1)).enumerate() {
+        for (j, column) in self.rows.as_slice().chunks_exact(dimension.max(1)).enumerate() {
             let entries = &column[j..];
             let noise: [&[f64]; N] = from_fn(|point| &points[point * dimension + j..][..entries.len()]);
-            let mut sums = [self.mode.position[j]; N];
+            let mut sums = [self.map.centre[j]; N];
             for (k, entry) in entries.iter().enumerate() {
                 sums.iter_mut().zip(noise).for_each(|(sum, noise)| *sum += entry * noise[k]);
             }
@@ -120,7 +131,7 @@ impl Proposal for LaplaceFit {
     }
 
     fn draw_batch(&self, points: &mut [f64], logs: &mut [Option<f64>; BATCH], stream: &mut Stream) {
-        let dimension = self.mode.position.len();
+        let dimension = self.map.centre.len();
         for (slot, log) in logs.iter_mut().enumerate() {
             *log = Some(self.draw_noise(&mut points[slot * dimension..][..dimension], stream));
         }
@@ -128,12 +139,9 @@ impl Proposal for LaplaceFit {
     }
 
     fn log_density(&self, x: &[f64]) -> f64 {
-        let columns = self.mode.information_factor.as_slice().chunks_exact(x.len().max(1));
-        let squares = columns.enumerate().map(|(j, column)| {
-            let offsets = x[j..].iter().zip(&self.mode.position[j..]).map(|(x, centre)| x - centre);
-            offsets.zip(&column[j..]).map(|(offset, entry)| offset * entry).sum::<f64>().powi(2)
-        });
-        self.at_distance(squares.sum())
+        let offset = |k: usize| x[k] - self.map.centre[k];
+        let standard = |j: usize| (j..x.len()).map(|k| self.map.inverse[(j, k)] * offset(k)).sum::<f64>();
+        self.base.log_density((0..x.len()).map(|j| standard(j).powi(2)).sum()) - self.map.log_det
     }
 }
 

@@ -2,11 +2,11 @@
 
 use super::proposals::{FixedProposal, falls_short};
 use crate::catalog::{About, Catalog, Job, Method, MethodSpec, SamplerChoice};
-use crate::diagnostics::pareto_k;
+use crate::diagnostics::{Weights, pareto_k};
 use crate::error::{Error, Result};
 use crate::numerics::{Draws, Support};
 use crate::output::{Estimate, Output, Series, Status};
-use crate::samplers::weighted::{Weights, weighted_draws};
+use crate::samplers::proposal::weighted_draws;
 use crate::samplers::{Ensemble, Schedule, Starts};
 use crate::{choices, settings};
 

@@ -3,6 +3,7 @@
 use super::direct::push_moments;
 use super::proposals::FixedProposal;
 use crate::catalog::{About, Job, MethodSpec};
+use crate::diagnostics::Weights;
 use crate::error::Result;
 use crate::models::distributions::Marginal;
 use crate::models::scalar::distribution_of;
@@ -11,7 +12,6 @@ use crate::numerics::moments::linspace;
 use crate::numerics::{Draws, checkpoint};
 use crate::output::{Estimate, Output, Series, Status};
 use crate::samplers::rejection::Rejection;
-use crate::samplers::weighted::Weights;
 use crate::settings;
 
 const MOST_POINTS_SHOWN: usize = 1000;

@@ -7,6 +7,7 @@
 use nalgebra::DMatrix;
 
 use crate::error::Result;
+use crate::numerics::affine::multiply;
 use crate::numerics::checkpoint;
 
 const MAX_ITERATIONS: usize = 25;
@@ -22,7 +23,7 @@ pub fn skewed_axes(rows: &[f64], dimension: usize) -> Result<DMatrix<f64>> {
     let (mut squares, mut previous) = (Vec::new(), 0.0);
     for _ in 0..MAX_ITERATIONS {
         checkpoint()?;
-        super::affine::multiply(&axes, rows, &mut squares);
+        multiply(&axes, rows, &mut squares);
         squares.iter_mut().for_each(|score| *score *= *score);
         let moments =
             nalgebra::DMatrixView::from_slice(&squares, dimension, count) * &transposed / count as f64;

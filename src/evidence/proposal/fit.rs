@@ -1,13 +1,13 @@
 //! Fits a proposal to a pilot sample.
 
 use super::FittedProposal;
-use super::affine::Affine;
 use super::components::skewed_axes;
 use super::margin::Margin;
-use super::spherical::{Spherical, squared_length};
 use crate::error::Result;
 use crate::evidence::source::DrawSource;
+use crate::numerics::affine::Affine;
 use crate::numerics::newton::maximise;
+use crate::numerics::spherical::{Spherical, squared_length};
 
 const NORMAL: f64 = f64::INFINITY;
 const DEGREES: [f64; 9] = [1.0, 2.0, 3.0, 5.0, 8.0, 14.0, 30.0, 80.0, NORMAL];

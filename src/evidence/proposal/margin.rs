@@ -1,7 +1,7 @@
 //! An increasing, piecewise linear map that gives one coordinate the quantiles of a sample.
 
-use super::spherical::Spherical;
 use crate::numerics::moments::sorted_quantile;
+use crate::numerics::spherical::Spherical;
 
 const PIECES: usize = 16;
 /// The outermost knots leave at least so many draws beyond them.

@@ -3,23 +3,21 @@
 //! A proposal is a spherical normal or t, bent along each axis if it has margins, then mapped by
 //! x = centre + factor s.
 
-mod affine;
 mod components;
 mod fit;
 mod margin;
-mod spherical;
 
 use nalgebra::DMatrix;
 
-use self::affine::Affine;
 pub use self::fit::ProposalForm;
 pub(super) use self::fit::Tails;
 use self::margin::Margin;
-pub(super) use self::spherical::Spherical;
 use super::source::{BATCH, batch_sizes};
 use crate::error::{Error, Result};
+use crate::numerics::affine::Affine;
 use crate::numerics::logspace::log_add_exp;
 use crate::numerics::newton::Mode;
+use crate::numerics::spherical::{self, Spherical};
 use crate::numerics::{Density, Stream, checkpoint};
 
 #[derive(Debug, Clone)]

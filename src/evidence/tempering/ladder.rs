@@ -10,7 +10,7 @@ use super::schedule::{Rung, adapt};
 use super::{RUNS, Tempering};
 use crate::error::Result;
 use crate::evidence::average::Trace;
-use crate::evidence::doubt;
+use crate::evidence::doubt::doubt;
 use crate::evidence::proposal::{FittedProposal, Tails};
 use crate::evidence::refine::{Effort, Refinable, refine};
 use crate::evidence::source::DrawSource;

@@ -13,7 +13,6 @@ use super::super::kernels::BayesianIpf;
 use super::super::{Design, Distribution, Tilt};
 use crate::diagnostics::effective_size;
 use crate::error::{Error, Result};
-use crate::evidence::laplace_at;
 use crate::numerics::moments::{mean, variance};
 use crate::numerics::newton::{Mode, maximise};
 use crate::numerics::quadrature::gauss_legendre;
@@ -113,8 +112,7 @@ pub fn concentration_path(
         }
         let summaries: Vec<Summary> = nodes.iter().map(Node::summary).collect();
         let total = |part: fn(&Summary) -> f64| summaries.iter().map(part).sum::<f64>();
-        let estimate =
-            Estimate::simulated(laplace_at(&mode) + total(|s| s.value), total(|s| s.variance).sqrt());
+        let estimate = Estimate::simulated(mode.laplace() + total(|s| s.value), total(|s| s.variance).sqrt());
         let mixed = summaries.iter().all(|summary| summary.effective >= FEWEST_EFFECTIVE);
         if mixed && total(|s| s.variance) <= tolerance * tolerance {
             return Ok(estimate);

@@ -4,9 +4,8 @@
 use super::super::directed::{DirichletProduct, ParentMargins, families};
 use super::super::{Distribution, Tilt};
 use super::Rough;
+use crate::diagnostics::Weights;
 use crate::error::Result;
-use crate::numerics::logspace::log_mean_exp;
-use crate::numerics::moments::variance;
 use crate::numerics::vector::dot;
 use crate::numerics::{Stream, StreamKey, checkpoint};
 use crate::output::Estimate;
@@ -36,7 +35,7 @@ impl Reweighting {
     }
 
     /// The log mean of `draws` weights, and their variance over their squared mean.
-    fn run(&mut self, draws: usize, stream: &mut Stream) -> (f64, f64) {
+    fn run(&mut self, draws: usize, stream: &mut Stream) -> Result<(f64, f64)> {
         let log_weight = |_| {
             self.proposal.draw(stream, &mut self.tables);
             let absorbed: f64 =
@@ -44,8 +43,8 @@ impl Reweighting {
             self.parents.log_factor(&self.tables) - absorbed
         };
         let logs: Vec<f64> = (0..draws).map(log_weight).collect();
-        let log_mean = log_mean_exp(&logs);
-        (log_mean, variance(&logs.iter().map(|log| (log - log_mean).exp()).collect::<Vec<_>>()))
+        let summary = |weights: Weights| (weights.log_mean, weights.relative_variance());
+        Weights::new(&logs, None).map(summary)
     }
 }
 
@@ -53,14 +52,14 @@ impl Reweighting {
 pub fn jeffreys(piece: &Distribution, tolerance: f64, key: StreamKey) -> Result<Option<Estimate>> {
     let Some(mut reweighting) = Reweighting::new(piece) else { return Ok(None) };
     let (mut stream, mut batches) = (key.stream(0), Vec::new());
-    let spread = reweighting.run(PILOT_DRAWS, &mut stream).1;
+    let spread = reweighting.run(PILOT_DRAWS, &mut stream)?.1;
     if spread > MOST_RELATIVE_VARIANCE || spread / tolerance.powi(2) > MOST_DRAWS {
         return Ok(None);
     }
     let (mut first, mut second) = (0.0, 0.0);
     loop {
         checkpoint()?;
-        batches.push(reweighting.run(PILOT_DRAWS, &mut stream));
+        batches.push(reweighting.run(PILOT_DRAWS, &mut stream)?);
         // Moments of the weights, in units of the first batch's mean.
         let (log_mean, spread) = batches[batches.len() - 1];
         let mean = (log_mean - batches[0].0).exp();
@@ -79,7 +78,7 @@ pub fn jeffreys(piece: &Distribution, tolerance: f64, key: StreamKey) -> Result<
 pub fn rough_jeffreys(piece: &Distribution) -> Option<Rough> {
     let mut reweighting = Reweighting::new(piece)?;
     let draws = if piece.is_symmetric() { 32 * SCREEN_DRAWS } else { SCREEN_DRAWS };
-    let (log_mean, spread) = reweighting.run(draws, &mut StreamKey::from_seed(0).stream(0));
+    let (log_mean, spread) = reweighting.run(draws, &mut StreamKey::from_seed(0).stream(0)).ok()?;
     let doubt = 3.0 * (spread / draws as f64).sqrt() + 1e-6;
     Some(Rough { value: reweighting.proposal.log_constant() + log_mean, doubt })
 }

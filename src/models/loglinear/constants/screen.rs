@@ -4,7 +4,6 @@ use super::super::shape::members;
 use super::super::{Design, Distribution, Tilt};
 use super::{exact_piece, reweighting};
 use crate::error::Result;
-use crate::evidence::laplace_at;
 use crate::numerics::newton::maximise;
 use crate::numerics::special::stirling_error;
 
@@ -52,7 +51,7 @@ fn laplace(design: &Design, distribution: &Distribution) -> Result<(f64, Vec<f64
     let mut density = distribution.density(design);
     let start = density.start();
     let mode = maximise(&mut *density, &start)?;
-    Ok((laplace_at(&mode), mode.position))
+    Ok((mode.laplace(), mode.position))
 }
 
 /// The signed sum of Stirling's errors over the margins, and the sum of its positive terms.

@@ -7,9 +7,9 @@ use crate::numerics::newton::Mode;
 
 #[derive(Debug, Clone)]
 pub struct Affine {
-    centre: Vec<f64>,
+    pub centre: Vec<f64>,
     pub factor: DMatrix<f64>,
-    inverse: DMatrix<f64>,
+    pub inverse: DMatrix<f64>,
     pub log_det: f64,
 }
 

@@ -50,10 +50,13 @@ impl Spherical {
 
     /// Fills `rows` with independent draws.
     pub fn draw(&self, rows: &mut [f64], stream: &mut Stream) {
-        for row in rows.chunks_exact_mut(self.dimension) {
-            let scale = self.mixing_scale(self.degrees, self.degrees, stream);
-            row.fill_with(|| scale * stream.normal());
-        }
+        rows.chunks_exact_mut(self.dimension).for_each(|row| self.draw_one(row, stream));
+    }
+
+    #[inline]
+    pub fn draw_one(&self, row: &mut [f64], stream: &mut Stream) {
+        let scale = self.mixing_scale(self.degrees, self.degrees, stream);
+        row.fill_with(|| scale * stream.normal());
     }
 
     /// A preconditioned Crank-Nicolson move, which is reversible for this distribution.

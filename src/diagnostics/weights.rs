@@ -1,46 +1,23 @@
-//! Importance sampling: independent draws with weights, and the averages that they give.
+//! Importance weights, and the averages that they give.
 
-use super::proposal::Proposal;
 use crate::error::{Error, Result};
+use crate::numerics::Stream;
 use crate::numerics::logspace::log_mean_exp;
-use crate::numerics::{Density, Draws, Stream, checkpoint};
+use crate::numerics::moments::variance;
 use crate::output::Estimate;
 
-/// Draws of the reported variables, each with the log of density over proposal.
-pub fn weighted_draws(
-    density: &mut dyn Density,
-    proposal: &dyn Proposal,
-    count: usize,
-    stream: &mut Stream,
-) -> Result<(Draws, Vec<f64>)> {
-    let mut draws = Draws::with_capacity(density.variables(), 1, count)?;
-    let (mut point, mut row) = (density.start(), vec![0.0; draws.variables().len()]);
-    let mut log_weights = Vec::with_capacity(count);
-    for draw in 0..count {
-        if draw.is_multiple_of(256) {
-            checkpoint()?;
-        }
-        let log_weight = proposal.weighted_draw(density, &mut point, stream)?.1;
-        // A draw of no weight may have overflowed, so it repeats the row before.
-        if log_weight > f64::NEG_INFINITY {
-            density.report(&point, &mut row);
-        }
-        draws.push(&row);
-        log_weights.push(log_weight);
-    }
-    Ok((draws, log_weights))
-}
-
-/// The weights of independent draws, with expectation one.
+/// The weights of draws, scaled to have expectation one.
 pub struct Weights {
-    values: Vec<f64>,
+    pub values: Vec<f64>,
+    /// The log of their mean before scaling, which estimates the log constant.
+    pub log_mean: f64,
     /// Whether averages divide by the weights' own total, as they must if the constant is unknown.
     self_normalised: bool,
 }
 
 impl Weights {
     pub fn equal(count: usize) -> Self {
-        Self { values: vec![1.0; count], self_normalised: true }
+        Self { values: vec![1.0; count], log_mean: 0.0, self_normalised: true }
     }
 
     /// Plain weights if the target's `log_constant` is given, and self-normalised ones if not.
@@ -50,7 +27,12 @@ impl Weights {
             return Err(Error::failed("no draw has a weight that is positive and finite"));
         }
         let values = log_weights.iter().map(|log| (log - log_constant.unwrap_or(log_mean)).exp()).collect();
-        Ok(Self { values, self_normalised: log_constant.is_none() })
+        Ok(Self { values, log_mean, self_normalised: log_constant.is_none() })
+    }
+
+    /// Their variance over their squared mean.
+    pub fn relative_variance(&self) -> f64 {
+        variance(&self.values)
     }
 
     /// (sum w)^2 / sum w^2 (Kong 1992).

@@ -59,6 +59,8 @@ with(lme4$Penicillin, save_groups("penicillin", diameter, plate, K = 6, sample =
 with(lme4$Pastes, save_groups("pastes", strength, sample, K = 10, batch = rep(1:10, each = 3)))
 with(lme4$sleepstudy, save_groups("sleep", Reaction, Subject, x = Days))
 with(read.csv("../experiments/data/rats.csv"), save_groups("rats", weight, rat, x = day))
+chicks <- subset(ChickWeight, Time == 21)
+with(chicks, save_groups("diets", weight / 100, Diet))
 
 save_sample("nile", Nile)
 save_sample("new-haven", nhtemp)
@@ -88,3 +90,16 @@ save_data("pima", N = 200, K = 3, y = standardised(MASS::Pima.tr[c("bp", "skin",
 save_sample("galaxies", MASS::galaxies / 1000, K = 3)
 save_sample("rainfall", precip)
 save_sample("geyser", faithful$waiting)
+
+# The built-in families read some of the same data as tables.
+tables <- list(
+  dyestuff = with(lme4$Dyestuff2, data.frame(batch = Batch, yield = Yield)),
+  diets = with(chicks, data.frame(diet = Diet, weight = weight / 100)),
+  nile = data.frame(flow = as.vector(Nile)),
+  rainfall = data.frame(inches = precip),
+  herds = with(lme4$cbpp, data.frame(herd, period = as.integer(period) - 1, cases = incidence, size)),
+  ticks = with(lme4$grouseticks, data.frame(brood = BROOD, height = (HEIGHT - 460) / 100, ticks = TICKS))
+)
+for (name in names(tables)) {
+  write.csv(tables[[name]], sprintf("../experiments/data/%s.csv", name), quote = FALSE, row.names = FALSE)
+}

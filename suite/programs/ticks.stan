@@ -15,7 +15,7 @@ parameters {
 model {
   alpha ~ normal(0, 2.5);
   beta ~ normal(0, 2.5);
-  tau ~ normal(0, 2);
+  tau ~ exponential(1);
   u ~ normal(0, tau);
   y ~ poisson_log(alpha + beta * x + u[group]);
 }

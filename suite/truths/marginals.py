@@ -126,12 +126,22 @@ def newcomb(data: Data, u: Array) -> Array:
     return np.asarray(prior + fit.sum(axis=1))
 
 
+def either_sign(root: Array) -> Array:
+    """The prior of a root's absolute value."""
+    return np.where(root > 0, np.logaddexp(d.normal(root, 0.5, 1), d.normal(-root, 0.5, 1)), -np.inf)
+
+
 def cement(data: Data, u: Array) -> Array:
-    """The sixteen modes are folded into one: the roots enter by the logs of their absolute values."""
-    roots = np.exp(u[:, :4])
-    prior = (np.logaddexp(d.normal(roots, 0.5, 1), d.normal(-roots, 0.5, 1)) + u[:, :4]).sum(axis=1)
-    fit = d.normal(data["y"], roots**2 @ data["X"].T, np.exp(u[:, 4:])).sum(axis=1)
-    return np.asarray(prior + d.normal(u[:, 4], 1, 0.3) + fit)
+    """The sixteen modes are folded into the one where all roots are positive."""
+    fit = d.normal(data["y"], u[:, :4] ** 2 @ data["X"].T, np.exp(u[:, 4:])).sum(axis=1)
+    return np.asarray(either_sign(u[:, :4]).sum(axis=1) + d.normal(u[:, 4], 1, 0.3) + fit)
+
+
+def diets(data: Data, u: Array) -> Array:
+    means, variances, rest = d.within_groups(data["y"], data["group"], np.exp(u[:, 0]))
+    roots = np.linspace(-6, 6, 1201)
+    terms = d.normal(means[:, None], roots**2, np.sqrt(variances)[:, :, None]) + d.normal(roots, 0.5, 1)
+    return np.asarray(rest + (log_sum(terms) + np.log(0.01)).sum(axis=1) + d.half_normal(u[:, 0], 5))
 
 
 def mixed_counts(data: Data, u: Array, trials: Array | None) -> Array:
@@ -152,12 +162,8 @@ def aggression(data: Data, u: Array) -> Array:
     return mixed_counts(data, u, np.ones_like(data["y"])) + d.exponential(u[:, -1], 1)
 
 
-def epilepsy(data: Data, u: Array) -> Array:
+def poisson_counts(data: Data, u: Array) -> Array:
     return mixed_counts(data, u, None) + d.exponential(u[:, -1], 1)
-
-
-def ticks(data: Data, u: Array) -> Array:
-    return mixed_counts(data, u, None) + d.half_normal(u[:, -1], 2)
 
 
 def pima(data: Data, u: Array) -> Array:

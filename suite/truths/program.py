@@ -88,8 +88,15 @@ def independent(program: Program, places: list[int], values: Array) -> float:
     return total
 
 
+def on_a_grid(program: Program, places: list[int], values: Array) -> float:
+    """For a product over the other coordinates, whose factors may have several modes between -5 and 5."""
+    density, units = program.given(places, values), np.eye(program.dimension - len(places))
+    origin, nodes = density(np.zeros(len(units)))[0], np.linspace(-5, 5, 401)
+    heights = np.array([[density(node * unit)[0] - origin for node in nodes] for unit in units])
+    return origin + float((log_sum(heights) + np.log(0.025)).sum())
+
+
 def every_sign(program: Program, places: list[int], values: Array) -> float:
-    """For `values` that, but for the last, are the logs of the coordinates' absolute values."""
+    """Sums over the signs of all `values` but the last."""
     signs = itertools.product((-1, 1), repeat=len(places) - 1)
-    heights = [program.evaluate(np.append(np.exp(values[:-1]) * sign, values[-1]))[0] for sign in signs]
-    return float(log_sum(np.array(heights)) + values[:-1].sum())
+    return float(log_sum(np.array([program.evaluate(values * [*sign, 1])[0] for sign in signs])))

@@ -13,7 +13,7 @@ import marginals as m
 import numpy as np
 from densities import NormalInverseWishart
 from posterior import Conjugate, Posterior, Quadrature
-from program import Program, every_sign, independent
+from program import Program, every_sign, independent, on_a_grid
 
 LARGEST_MISMATCH = 1e-4
 
@@ -40,8 +40,8 @@ SUITE = [
     Posterior("herds", Quadrature(m.herds, 0, [-1.5, -0.5, -0.5], independent)),
     Posterior("bacteria", Quadrature(m.bacteria, 0, [3, -0.1, -1, 0.2], independent), 1 / 2),
     Posterior("aggression", Quadrature(m.aggression, -3, [0.5, -0.5, 0.3], independent)),
-    Posterior("epilepsy", Quadrature(m.epilepsy, 0, [1.8, 1, -0.3, -0.6], independent)),
-    Posterior("ticks", Quadrature(m.ticks, 0, [0.5, -2, 0.3], independent), 1 / 2),
+    Posterior("epilepsy", Quadrature(m.poisson_counts, 0, [1.8, 1, -0.3, -0.6], independent)),
+    Posterior("ticks", Quadrature(m.poisson_counts, 0, [0.5, -2, 0.3], independent)),
     Posterior("laboratories", Quadrature(m.laboratories, 0, [0.4, -2, -2.5], independent)),
     Posterior("stackloss", Quadrature(m.stackloss, 0, [-40, 0.8, 0.8, -0.1, 0.8], stretched=True)),
     # The prior is gamma(2, 0.1), cut at 1.
@@ -50,7 +50,8 @@ SUITE = [
     Posterior("geyser", Quadrature(m.geyser, 0, [55, 3.2, 1.8, 1.8, -0.5], scatter=0.7), 1 / 2),
     Posterior("rainfall", Quadrature(m.rainfall, 0, [35, 35, 2, 0], scatter=5)),
     Posterior("galaxies", Quadrature(m.galaxies, 0, [10, 21, 33, 1, 0, 0], scatter=3, labels=3)),
-    Posterior("cement", Quadrature(m.cement, 0, [0.4, 0.1, -0.1, -0.4, 1], every_sign, stretched=True)),
+    Posterior("cement", Quadrature(m.cement, 0, [1.5, 1.1, 0.9, 0.7, 1], every_sign)),
+    Posterior("diets", Quadrature(m.diets, -1, [-0.4], on_a_grid), 1 / 2),
     Posterior("orthodont", Quadrature(m.orthodont, -2, [0, 0.4], scatter=1)),
     Posterior("pima", Quadrature(m.pima, 0, [0, 0, 0, -0.3], scatter=0.5)),
 ]

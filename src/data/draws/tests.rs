@@ -16,7 +16,8 @@ fn read(bytes: impl AsRef<[u8]>) -> Result<Imported> {
 fn table(header: &str, count: usize, row: impl Fn(usize) -> String) -> String {
     let mut stream = StreamKey::from_seed(1).stream(0);
     let text: String = (0..count).map(|i| row(i) + "\n").collect();
-    let fill = |letter| if letter == '~' { format!("{:.4}", stream.normal()) } else { letter.to_string() };
+    let fill =
+        |letter: char| if letter == '~' { format!("{:.4}", stream.normal()) } else { letter.to_string() };
     format!("{header}\n{}", text.chars().map(fill).collect::<String>())
 }
 

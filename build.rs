@@ -40,7 +40,8 @@ fn embed(files: &[PathBuf], extension: &str) -> String {
     code + "]"
 }
 
-/// Hashes the code that can change a job's result: the report and the commands cannot.
+/// Hashes the code that can change a job's result: all but the report and the commands, which
+/// nothing that runs a job imports. `Code::current` adds the dependencies that were really used.
 fn fingerprint(root: &Path) -> io::Result<String> {
     let source = root.join("src");
     let mut files = files_under(&source)?;

@@ -24,6 +24,10 @@ pub use analysis::{
     PredictorInclusion, RankedModel, RegressAnswer, RegressRequest, RegressionModel, SelectAnswer,
     SelectRequest, TableSource, TermInclusion, TrainingSamples, evidence, regress, select,
 };
+pub use analysis::experiment::{
+    Experiment, ListedEntry, ListedKey, ListedSection, Listing, LoadOptions, Results, RunOptions, Slurm,
+    merge, verify,
+};
 pub use catalog::{
     About, Catalog, Family, FamilySpec, Job, Method, MethodSpec, Param, Sampler, SamplerChoice, SamplerSpec,
     Setting, Settings,
@@ -34,9 +38,19 @@ pub use error::{Error, Result};
 pub use experiment::MethodChoice;
 pub use models::bayes_factors::{Base as TrainingBase, Fraction, ModelPrior, Variant as BayesFactor};
 pub use models::loglinear::select::{Class as ModelSpace, Search as ModelSearch};
+pub use foreign::subprocess::stop_programs;
 pub use models::{Capabilities, EvidenceTerms, Target, Truth};
 pub use named::Named;
-pub use numerics::{Conditionals, Density, DensityError, Draws, Monitor, Progress, Stream, StreamKey};
+pub use numerics::{
+    Conditionals, DEFAULT_SEED, Density, DensityError, Draws, Monitor, Progress, Stream, StreamKey,
+};
 pub use output::{Estimate, Output, Series, Status};
+/// The version of polars that [`Results::estimates_frame`] returns a frame of.
+#[cfg(feature = "parquet")]
+pub use polars;
+pub use report::{Claim, EstimateRow, JobCounts, Remark, RowStatus, SummaryRow, Verdict};
+pub use run::verify::{Change, Verification, VerifyOptions};
+pub use run::{Agreement, Tally};
 pub use samplers::jump::{Jump, JumpModel};
 pub use samplers::{Kernel, State, Step, accept};
+pub use store::Shard;

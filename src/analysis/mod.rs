@@ -2,6 +2,7 @@
 
 pub mod diagnose;
 mod evidence;
+pub mod experiment;
 mod regress;
 mod regress_answer;
 mod select;

@@ -24,7 +24,7 @@ pub(crate) use spec::SimulatedSpec;
 pub use spec::{FamilySpec, MethodSpec, SamplerSpec};
 pub use typed::Setting;
 
-pub(crate) use crate::foreign::subprocess::{Command, stop_programs};
+pub(crate) use crate::foreign::subprocess::Command;
 pub(crate) use crate::numerics::parse_real;
 
 /// Everything that an experiment can name. A later entry replaces an earlier one of its name.
@@ -35,6 +35,12 @@ pub struct Catalog {
     pub(crate) samplers: Vec<&'static Sampler>,
     /// Whether it holds code from outside this crate, which the source fingerprint misses.
     pub(crate) extended: bool,
+}
+
+impl Default for Catalog {
+    fn default() -> Self {
+        Self::builtin()
+    }
 }
 
 impl Catalog {

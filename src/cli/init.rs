@@ -4,8 +4,7 @@ use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
 
 use super::{Outcome, print};
-use crate::error::{Error, Result, unknown_name};
-use crate::experiment::ExperimentFile;
+use crate::{Error, Experiment, Result};
 
 const STARTER: &str = include_str!("starter.toml");
 
@@ -20,19 +19,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Outcome> {
-    let text = match &args.from {
-        None => STARTER.to_owned(),
-        Some(name) => {
-            let unknown = || {
-                Error::input(unknown_name(
-                    "built-in experiment",
-                    name,
-                    ExperimentFile::builtin().map(|source| source.stem),
-                ))
-            };
-            ExperimentFile::builtin().find(|source| source.stem == *name).ok_or_else(unknown)?.text
-        }
-    };
+    let text = args.from.as_deref().map_or_else(|| Ok(STARTER.to_owned()), Experiment::builtin_text)?;
     if args.file.as_os_str() == "-" {
         return print::line(text.trim_end()).map(|()| Outcome::Success);
     }

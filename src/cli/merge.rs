@@ -1,11 +1,9 @@
 //! `bayesbench merge`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::{Context, Outcome, outcome};
-use crate::error::Result;
-use crate::report;
-use crate::store::{FolderLock, Shards, find_shards};
+use crate::{Result, merge};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -18,16 +16,6 @@ pub struct Args {
 }
 
 pub fn run(args: Args, context: &Context) -> Result<Outcome> {
-    let shards = find_shards(&args.folders, &context.catalog)?;
-    let _lock = FolderLock::acquire(&args.out)?;
-    join(&shards, &args.out)
-}
-
-pub fn join(experiments: &[Shards], out: &Path) -> Result<Outcome> {
-    let write = |shards: &Shards| {
-        let folder = out.join(&shards.experiment.name);
-        let (log, manifest) = shards.join_into(&folder)?;
-        report::write_experiment(&shards.experiment, &log, &manifest, &folder)
-    };
-    outcome::conclude(&experiments.iter().map(write).collect::<Result<Vec<_>>>()?, out, None)
+    let results = merge(&args.folders, &args.out, &context.catalog, &context.monitor)?;
+    outcome::conclude(&results, &[], &args.out, None)
 }

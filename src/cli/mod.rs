@@ -13,15 +13,14 @@ mod regress;
 mod run;
 mod select;
 mod table_args;
+mod signals;
 mod verify;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::catalog::Catalog;
-use crate::error::{Error, Result};
-use crate::numerics::{DEFAULT_SEED, Monitor, StreamKey};
+use crate::{Catalog, DEFAULT_SEED, Error, Monitor, Result, StreamKey};
 
 /// Benchmarks Bayesian samplers and estimators of evidence, reproducibly and in parallel.
 #[derive(Debug, Parser)]
@@ -66,7 +65,6 @@ enum Command {
 /// What every command shares.
 struct Context {
     catalog: Catalog,
-    threads: usize,
     seed: Option<u64>,
     /// Shows progress on standard error.
     monitor: Monitor,
@@ -91,20 +89,22 @@ pub fn run_command_line(catalog: Catalog) -> ExitCode {
     match dispatch(Cli::parse(), catalog) {
         Ok(Outcome::Success) => ExitCode::SUCCESS,
         Ok(Outcome::Failure) => ExitCode::from(1),
+        Err(Error::Cancelled) => ExitCode::from(signals::INTERRUPTED_STATUS),
         Err(error) => {
-            eprintln!("error: {error}");
+            progress::log(&format!("error: {error}"));
             ExitCode::from(if matches!(error, Error::Failed(_)) { 1 } else { 2 })
         }
     }
 }
 
 fn dispatch(cli: Cli, catalog: Catalog) -> Result<Outcome> {
+    let monitor = progress::monitor();
+    signals::handle(monitor.clone());
     let cores = || std::thread::available_parallelism().map_or(1, usize::from);
     let threads = cli.jobs.map_or_else(cores, usize::from);
     // A program that embeds this may have made the global pool already; its choice then stands.
     let _ = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
-    let context = Context { catalog, threads, seed: cli.seed, monitor: progress::monitor() };
-    crate::run::handle_interrupts();
+    let context = Context { catalog, seed: cli.seed, monitor };
     match cli.command {
         Command::Reproduce(args) => run::reproduce(args, &context),
         Command::Run(args) => run::run(args, &context),

@@ -29,7 +29,7 @@ pub fn monitor() -> Monitor {
 }
 
 /// Unlike `eprintln!`, this survives the terminal's closing, as a run under `nohup` must.
-fn log(line: &str) {
+pub fn log(line: &str) {
     let _ = writeln!(std::io::stderr(), "{line}");
 }
 

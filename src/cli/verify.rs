@@ -2,10 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::{Context, Outcome, print};
-use crate::error::{Error, Result};
-use crate::run::verify::{Agreement, Change, Request, verify};
-use crate::store::experiment_folders;
+use super::{Context, Outcome, print, signals};
+use crate::{Agreement, Change, Error, Result, VerifyOptions, verify};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -24,22 +22,17 @@ pub struct Args {
 }
 
 pub fn run(args: Args, context: &Context) -> Result<Outcome> {
-    let folders = experiment_folders(&args.folder)?;
-    if folders.is_empty() {
-        return Err(Error::input(format!(
-            "{} holds no results: there is no manifest.json",
-            args.folder.display()
-        )));
-    }
-    let request = Request {
-        catalog: &context.catalog,
-        sample: args.sample.map(|size| (size as usize, context.key())),
+    let options = VerifyOptions {
+        catalog: context.catalog.clone(),
+        sample: args.sample.map(|size| size as usize),
+        seed: context.seed,
         allow_programs: args.allow_programs,
-        threads: context.threads,
+        monitor: context.monitor.clone(),
     };
     let (mut outcome, mut refusals) = (Outcome::Success, Vec::new());
-    for folder in folders {
-        let found = match verify(&folder, &request) {
+    let mut verifications = verify(&args.folder, &options)?;
+    while let Some(found) = signals::cancelling(|| verifications.next()) {
+        let found = match found {
             Ok(found) => found,
             Err(Error::Input(refusal)) => {
                 refusals.push(refusal);

@@ -4,12 +4,14 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::document::{Item, Node, Place, Table};
-use super::values::{Choice, Reader};
-use crate::catalog::{About, Param, Presence, Settings, Value};
+use super::values::{Choice, Reader, find};
+use crate::catalog::{About, Kind, Param, Presence, SamplerChoice, Settings, Value};
 use crate::error::{Error, Result};
 
 /// `--quick` divides simulation effort by this.
 const QUICK_DIVISOR: usize = 10;
+/// A sampler's own grid is expanded in memory, so it has its own limit.
+const MAX_SAMPLER_VARIANTS: u64 = 100_000;
 
 #[derive(Debug)]
 struct Axis {
@@ -176,5 +178,78 @@ fn distinct(choices: Vec<Choice>, node: &Node) -> Result<Vec<Choice>> {
     match named.find(|choice| !seen.insert(&choice.canonical)) {
         Some(repeated) => Err(node.error(format!("lists `{}` twice", repeated.cells[0].1))),
         None => Ok(choices),
+    }
+}
+
+// A sampler is one value of a key, and has axes of its own.
+impl Reader<'_> {
+    /// Every value that `node` gives the key.
+    fn choices(&mut self, param: &Param, node: &Node) -> Result<Vec<Choice>> {
+        if node.members().is_empty() {
+            return Err(node.error("is an empty list"));
+        }
+        let mut choices = Vec::new();
+        match param.kind {
+            Kind::Samplers => choices.push(self.sampler_list(node)?),
+            Kind::Command => choices.push(self.command(node)?),
+            Kind::Sampler => {
+                for member in node.members() {
+                    choices.extend(self.samplers(member)?);
+                }
+            }
+            _ => {
+                for member in node.members() {
+                    choices.push(self.plain(param, member)?);
+                }
+            }
+        }
+        Ok(choices)
+    }
+
+    fn samplers(&mut self, node: &Node) -> Result<Vec<Choice>> {
+        let bare = Table { place: node.place.clone(), nodes: Vec::new() };
+        let (name, table) = match &node.item {
+            Item::Table(table) => (table.require("name")?, table),
+            _ => (node, &bare),
+        };
+        let sampler = find(&self.catalog.samplers, |sampler| &sampler.about, "sampler", name)?;
+        let axes = Axes::read(&sampler.about, table, &["name"], self)?;
+        if axes.len() > MAX_SAMPLER_VARIANTS {
+            return Err(node.error(format!("has more than {MAX_SAMPLER_VARIANTS} combinations of settings")));
+        }
+        let choice = |index: u64| {
+            let settings = axes.settings(index).map_err(|error| axes.locate(error))?;
+            let own = axes.cells(index).filter(|(key, _)| axes.written_keys().any(|written| written == *key));
+            let own = own.map(|(key, text)| (format!("{}_{key}", node.key), text.clone()));
+            Ok(Choice {
+                value: Value::Sampler(Arc::new(SamplerChoice { sampler, settings })),
+                canonical: axes.canonical(index),
+                cells: [(node.key.clone(), sampler.about.name.into())].into_iter().chain(own).collect(),
+            })
+        };
+        (0..axes.len()).map(choice).collect()
+    }
+
+    fn sampler_list(&mut self, node: &Node) -> Result<Choice> {
+        let (mut samplers, mut canonical, mut shown) = (Vec::new(), Vec::new(), Vec::new());
+        for member in node.members() {
+            let choices = self.samplers(member)?;
+            let [Choice { value: Value::Sampler(sampler), canonical: form, cells }] = choices.as_slice()
+            else {
+                return Err(member.error("cannot hold an axis; list several such samplers instead"));
+            };
+            samplers.push(SamplerChoice::clone(sampler));
+            canonical.push(form.clone());
+            let settings: Vec<&str> = cells[1..].iter().map(|(_, text)| &**text).collect();
+            let settings =
+                if settings.is_empty() { String::new() } else { format!("({})", settings.join(", ")) };
+            shown.push(format!("{}{settings}", sampler.name()));
+        }
+        let cells = vec![(node.key.clone(), shown.join(" + ").into())];
+        Ok(Choice {
+            value: Value::Samplers(samplers.into()),
+            canonical: format!("[{}]", canonical.join(",")),
+            cells,
+        })
     }
 }

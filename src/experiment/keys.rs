@@ -1,5 +1,7 @@
 //! The harness's own keys. The parser allows just these, and the JSON Schema is made from them.
 
+use super::words::{DRAW_FORMATS, FREE_AXES, KINDS};
+
 /// What a key's value looks like.
 #[derive(Debug, Clone, Copy)]
 pub enum ValueType {
@@ -39,7 +41,7 @@ pub const EXPERIMENT: &[Key] = &[
     ("seed", Whole, "The random seed"),
     ("replicates", Whole, "Runs of each target and method"),
     ("time_limit", Number, "Seconds that one job may take"),
-    ("save_draws", Word(|| words(super::DRAW_FORMATS)), "Writes each job's draws"),
+    ("save_draws", Word(|| words(DRAW_FORMATS)), "Writes each job's draws"),
     ("parquet", Flag, "Whether to write estimates.parquet"),
     ("target", Sections("target"), "The problems"),
     ("method", Sections("method"), "The methods to run on them"),
@@ -88,7 +90,7 @@ pub const TABLE: &[Key] = &[
 ];
 
 pub const LAYER: &[Key] = &[
-    ("kind", Word(|| words(super::plot::KINDS)), "What to draw"),
+    ("kind", Word(|| words(KINDS)), "What to draw"),
     ("x", Texts, "The horizontal column, or several to join into categories"),
     ("y", Texts, "The vertical column, or several"),
     ("low", Text, "The column of an interval's lower end"),
@@ -119,7 +121,7 @@ pub const FIGURE: &[Key] = &[
     ("y_lines", Numbers, "Horizontal reference lines"),
     ("diagonal", Flag, "Draws the line y = x"),
     ("facet_columns", Whole, "Panels in a row"),
-    ("free", Word(|| words(super::plot::FREE_AXES)), "The axes that differ between panels"),
+    ("free", Word(|| words(FREE_AXES)), "The axes that differ between panels"),
     ("axes", Flag, "false hides the axes"),
 ];
 

@@ -6,6 +6,7 @@ mod document;
 mod entries;
 mod grid;
 mod keys;
+mod pasted;
 mod plot;
 mod schema;
 mod selection;
@@ -13,6 +14,7 @@ mod snippet;
 mod source;
 mod table;
 mod values;
+mod words;
 
 use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
@@ -20,14 +22,15 @@ use std::time::Duration;
 
 pub use claim::{ClaimCheck, ClaimSpec, Comparison, Confirmation, Stated};
 pub use grid::{Grid, Group, JobId, NAME_COLUMNS};
-pub use plot::{AxisSpec, LayerSpec, PlotKind, PlotSpec};
+pub use plot::{AxisSpec, LayerSpec, PlotSpec};
 pub use schema::json_schema;
 pub use selection::{Condition, Selection, Written};
 pub use snippet::MethodChoice;
 pub use source::ExperimentFile;
 pub use table::{Heading, TableSpec};
+pub use words::{DrawFormat, PlotKind};
 
-use self::document::{Item, Node, Table};
+use self::document::{Node, Table};
 use self::values::Reader;
 use crate::catalog::Catalog;
 use crate::data::DataFile;
@@ -38,14 +41,6 @@ use crate::numerics::DEFAULT_SEED;
 const FORMAT: usize = 1;
 /// What the harness itself keeps at the top of a results folder.
 const RESERVED_NAMES: [&str; 3] = ["shards", "index.html", "claims.csv"];
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum DrawFormat {
-    Csv,
-    Parquet,
-}
-
-const DRAW_FORMATS: &[(&str, DrawFormat)] = &[("csv", DrawFormat::Csv), ("parquet", DrawFormat::Parquet)];
 
 /// What a command or a manifest adds to an experiment's text.
 #[derive(Debug, Clone, Copy, Default)]
@@ -111,7 +106,7 @@ impl Experiment {
             quick: options.quick,
             grid: Arc::new(grid),
             time_limit: time_limit.map(|seconds| Duration::from_secs_f64(seconds.min(1e9))),
-            save_draws: document.read("save_draws", |node| node.word(DRAW_FORMATS))?,
+            save_draws: document.read("save_draws", |node| node.word(words::DRAW_FORMATS))?,
             parquet: document.read("parquet", Node::flag)?,
             source,
             name,
@@ -168,8 +163,7 @@ fn read_name(document: &Table, source: &ExperimentFile) -> Result<String> {
 }
 
 fn read_seed(node: &Node) -> Result<u64> {
-    let seed = if let Item::Integer(seed) = node.item { u64::try_from(seed).ok() } else { None };
-    seed.ok_or_else(|| node.expected("a whole number from 0"))
+    node.text().ok().and_then(|text| text.parse().ok()).ok_or_else(|| node.expected("a whole number from 0"))
 }
 
 fn read_numbered<T>(document: &Table, key: &str, read: fn(&Table, usize) -> Result<T>) -> Result<Vec<T>> {

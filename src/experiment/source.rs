@@ -2,18 +2,21 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::error::{Error, Result};
+use super::pasted;
+use crate::error::{Error, Result, unknown_name};
 
 const BUILTIN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/experiments.rs"));
 
 /// The text of an experiment.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub struct ExperimentFile {
     /// The file, unless the experiment is built in.
     pub path: Option<PathBuf>,
     /// The name of an experiment that gives none.
     pub stem: String,
     pub text: String,
+    /// What was mended to make the file's text TOML.
+    pub repairs: Option<String>,
 }
 
 impl ExperimentFile {
@@ -23,16 +26,25 @@ impl ExperimentFile {
             path: None,
             stem: (*stem).to_owned(),
             text: text.replace('\r', ""),
+            repairs: None,
         })
     }
 
-    /// Reads a file, which Windows may have saved with a byte-order mark or as UTF-16.
+    /// The error for a name that no built-in experiment has.
+    pub fn unknown_builtin(name: &str) -> Error {
+        Error::input(unknown_name("built-in experiment", name, BUILTIN.iter().map(|(stem, _)| stem)))
+    }
+
+    /// Reads a file, which may have a byte-order mark, be UTF-16, or have been pasted from a page.
     pub fn read(path: &Path) -> Result<Self> {
         let bytes = std::fs::read(path).map_err(|cause| Error::reading(path, cause))?;
         let (text, _, malformed) = encoding_rs::UTF_8.decode(&bytes);
         let text = if malformed { encoding_rs::WINDOWS_1252.decode(&bytes).0 } else { text };
         let stem = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        Ok(Self { path: Some(path.to_owned()), stem, text: text.replace("\r\n", "\n") })
+        let text = text.replace("\r\n", "\n");
+        let (text, repairs) =
+            pasted::mend(&text).map_or((text, None), |(text, repairs)| (text, Some(repairs)));
+        Ok(Self { path: Some(path.to_owned()), stem, text, repairs })
     }
 
     /// Reads a file, or every `.toml` file under a folder, in order of name.

@@ -4,14 +4,10 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::axes::Axes;
-use super::document::{Item, Node, Table};
-use crate::catalog::{About, Catalog, Command, Kind, Param, SamplerChoice, Value, parse_real};
+use super::document::{Item, Node};
+use crate::catalog::{About, Catalog, Command, Kind, Param, Value, parse_real};
 use crate::data::DataFile;
 use crate::error::{Error, Result, unknown_name};
-
-/// A sampler's own grid is expanded in memory, so it has its own limit.
-const MAX_SAMPLER_VARIANTS: u64 = 100_000;
 
 /// One value of one key.
 #[derive(Debug, Clone)]
@@ -47,30 +43,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Every value that `node` gives the key.
-    pub fn choices(&mut self, param: &Param, node: &Node) -> Result<Vec<Choice>> {
-        if node.members().is_empty() {
-            return Err(node.error("is an empty list"));
-        }
-        let mut choices = Vec::new();
-        match param.kind {
-            Kind::Samplers => choices.push(self.sampler_list(node)?),
-            Kind::Command => choices.push(self.command(node)?),
-            Kind::Sampler => {
-                for member in node.members() {
-                    choices.extend(self.samplers(member)?);
-                }
-            }
-            _ => {
-                for member in node.members() {
-                    choices.push(self.plain(param, member)?);
-                }
-            }
-        }
-        Ok(choices)
-    }
-
-    fn plain(&mut self, param: &Param, node: &Node) -> Result<Choice> {
+    pub fn plain(&mut self, param: &Param, node: &Node) -> Result<Choice> {
         let (least, most) = param.range;
         let in_range = |value: f64| {
             let range = match (least.is_finite(), most.is_finite()) {
@@ -125,54 +98,7 @@ impl<'a> Reader<'a> {
         Ok(self.files.entry(written.to_owned()).or_insert(Arc::new(file)).clone())
     }
 
-    fn samplers(&mut self, node: &Node) -> Result<Vec<Choice>> {
-        let bare = Table { place: node.place.clone(), nodes: Vec::new() };
-        let (name, table) = match &node.item {
-            Item::Table(table) => (table.require("name")?, table),
-            _ => (node, &bare),
-        };
-        let sampler = find(&self.catalog.samplers, |sampler| &sampler.about, "sampler", name)?;
-        let axes = Axes::read(&sampler.about, table, &["name"], self)?;
-        if axes.len() > MAX_SAMPLER_VARIANTS {
-            return Err(node.error(format!("has more than {MAX_SAMPLER_VARIANTS} combinations of settings")));
-        }
-        let choice = |index: u64| {
-            let settings = axes.settings(index).map_err(|error| axes.locate(error))?;
-            let own = axes.cells(index).filter(|(key, _)| axes.written_keys().any(|written| written == *key));
-            let own = own.map(|(key, text)| (format!("{}_{key}", node.key), text.clone()));
-            Ok(Choice {
-                value: Value::Sampler(Arc::new(SamplerChoice { sampler, settings })),
-                canonical: axes.canonical(index),
-                cells: [(node.key.clone(), sampler.about.name.into())].into_iter().chain(own).collect(),
-            })
-        };
-        (0..axes.len()).map(choice).collect()
-    }
-
-    fn sampler_list(&mut self, node: &Node) -> Result<Choice> {
-        let (mut samplers, mut canonical, mut shown) = (Vec::new(), Vec::new(), Vec::new());
-        for member in node.members() {
-            let choices = self.samplers(member)?;
-            let [Choice { value: Value::Sampler(sampler), canonical: form, cells }] = choices.as_slice()
-            else {
-                return Err(member.error("cannot hold an axis; list several such samplers instead"));
-            };
-            samplers.push(SamplerChoice::clone(sampler));
-            canonical.push(form.clone());
-            let settings: Vec<&str> = cells[1..].iter().map(|(_, text)| &**text).collect();
-            let settings =
-                if settings.is_empty() { String::new() } else { format!("({})", settings.join(", ")) };
-            shown.push(format!("{}{settings}", sampler.name()));
-        }
-        let cells = vec![(node.key.clone(), shown.join(" + ").into())];
-        Ok(Choice {
-            value: Value::Samplers(samplers.into()),
-            canonical: format!("[{}]", canonical.join(",")),
-            cells,
-        })
-    }
-
-    fn command(&mut self, node: &Node) -> Result<Choice> {
+    pub fn command(&mut self, node: &Node) -> Result<Choice> {
         if !matches!(node.item, Item::List(_)) {
             return Err(node.expected("a list of a program and its arguments"));
         }

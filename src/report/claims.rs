@@ -11,18 +11,26 @@ use crate::experiment::{ClaimCheck, ClaimSpec, Comparison, Condition, Confirmati
 /// Combined standard errors within which two numbers agree.
 const CRITICAL_VALUE: f64 = 4.0;
 
+/// How a published number stands against the computed one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
+#[non_exhaustive]
 pub enum Verdict {
+    /// They agree, within rounding and the simulation error of both.
     Reproduced,
+    /// The computed number agrees with a stated correction, which another route confirms.
     Corrected,
+    /// The publication omits the data or the settings.
     Unavailable,
+    /// Anything else.
     Failed,
 }
 
 impl Verdict {
-    pub const ALL: [Self; 4] = [Self::Reproduced, Self::Corrected, Self::Unavailable, Self::Failed];
+    /// Every verdict, from best to worst.
+    pub const ALL: &[Self] = &[Self::Reproduced, Self::Corrected, Self::Unavailable, Self::Failed];
 
+    /// The word in `claims.csv`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Reproduced => "reproduced",
@@ -33,14 +41,23 @@ impl Verdict {
     }
 }
 
+/// A published number beside the computed one.
 #[derive(Debug, Clone, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Claim {
+    /// The publication.
     pub source: String,
+    /// Where in it the number is printed.
     pub locator: String,
+    /// The number as printed.
     pub printed: String,
+    /// The number as computed.
     pub computed: Option<f64>,
+    /// The standard error of `computed`.
     pub std_error: Option<f64>,
+    /// Whether they agree.
     pub verdict: Verdict,
+    /// The cause of a correction or a failure, or what the publication omits.
     pub note: String,
     /// How a correction changes the publication's conclusion, if it does.
     #[serde(default, skip_serializing_if = "String::is_empty")]
@@ -50,7 +67,7 @@ pub struct Claim {
 type Computed = (f64, Option<f64>);
 
 impl Claim {
-    pub fn judge(spec: &ClaimSpec, sources: &Sources) -> Self {
+    pub(crate) fn judge(spec: &ClaimSpec, sources: &Sources) -> Self {
         let (printed, computed, verdict, finding) = match &spec.check {
             ClaimCheck::Unavailable { printed, reason } => {
                 (printed, None, Verdict::Unavailable, reason.clone())

@@ -4,58 +4,22 @@
 use std::fmt::Write as _;
 use std::path::Path;
 
-use serde::{Deserialize, Serialize};
-
 use super::escape::{csv_line, push_csv};
+use super::job_counts::{JobCounts, RowStatus};
 use super::number::push_exact;
 use super::parquet::{self, Columns};
 use super::rows::{Row, Sources, summary_cells};
 use super::summary::GroupSummary;
 use crate::error::{Error, Result};
 use crate::experiment::{DrawFormat, Experiment, NAME_COLUMNS};
-use crate::numerics::Draws;
+use crate::numerics::{Draws, checkpoint};
 use crate::store::{Log, Outcome, PendingFile, Record, Shard, remove_file};
 
 /// Beyond this many rows, `estimates.parquet` is written only on request: polars is built for a
 /// quick compilation, and is slow.
 const DEFAULT_PARQUET_ROWS: usize = 100_000;
-const MAX_REMARKS: usize = 100;
 const SUMMARY_HEADER: &str =
     "quantity,replicates,failures,flagged,mean,std_error,sd,truth,bias,rmse,coverage,status\n";
-
-/// How the jobs of an experiment went.
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
-pub struct JobCounts {
-    pub done: u64,
-    pub skipped: u64,
-    pub failed: u64,
-    /// The first few reasons for a skip or a failure.
-    pub remarks: Vec<Remark>,
-}
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Remark {
-    pub status: String,
-    pub jobs: u64,
-    /// The first target and method with this status.
-    pub example: String,
-}
-
-impl JobCounts {
-    fn add(&mut self, outcome: &Outcome, describe: impl FnOnce() -> String) {
-        match outcome {
-            Outcome::Done(_) => return self.done += 1,
-            Outcome::Skipped(_) => self.skipped += 1,
-            Outcome::Failed(_) => self.failed += 1,
-        }
-        let status = outcome.status();
-        if let Some(remark) = self.remarks.iter_mut().find(|remark| remark.status == status) {
-            remark.jobs += 1;
-        } else if self.remarks.len() < MAX_REMARKS {
-            self.remarks.push(Remark { status, jobs: 1, example: describe() });
-        }
-    }
-}
 
 /// Writes the files for a whole experiment or one shard, and feeds `sources`.
 pub fn write(
@@ -90,6 +54,7 @@ pub fn write(
         let row = sources.is_hungry().then(|| Row(cells.iter().map(|&text| text.into()).collect()));
         let (mut summary, mut is_in_shard) = (GroupSummary::default(), false);
         for replicate in group.replicates() {
+            checkpoint()?;
             let id = group.id(replicate);
             if shard.is_some_and(|shard| !shard.holds(id)) {
                 continue;
@@ -97,7 +62,7 @@ pub fn write(
             let record = reader.get(id)?.ok_or_else(|| Error::failed(format!("job {id} has no record")))?;
             let job = id.to_string();
             is_in_shard = true;
-            counts.add(&record.outcome, || grid.describe(&group));
+            counts.add(&RowStatus::of_job(&record.outcome), || grid.describe(&group));
             summary.add(&record);
             for_each_row(&record, |quantity, numbers, status| {
                 let _ = write!(line, "{job},{method},{replicate},{key_fields},");
@@ -139,7 +104,7 @@ pub fn write(
     let parquet_path = folder.join("estimates.parquet");
     columns.map_or_else(|| remove_file(&parquet_path), |columns| parquet::write(columns, &parquet_path))?;
     [estimates, timings, summaries].into_iter().try_for_each(PendingFile::finish)?;
-    Ok(counts)
+    Ok(counts.finish())
 }
 
 /// The grid's columns that the files show after `method`. A label that nobody set is left out.

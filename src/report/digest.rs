@@ -4,8 +4,8 @@ use std::path::{Component, Path};
 
 use serde::{Deserialize, Serialize};
 
-use super::claims::{Claim, Verdict};
-use super::data_files::JobCounts;
+use super::claims::Claim;
+use super::job_counts::JobCounts;
 use crate::error::{Error, Result};
 use crate::store::{remove_file, write_file};
 
@@ -60,9 +60,5 @@ impl Digest {
             |file: &&String| Path::new(file).components().all(|part| matches!(part, Component::Normal(_)));
         files.iter().filter(is_inside).try_for_each(|file| remove_file(&folder.join(file)))?;
         remove_file(&folder.join(DIGEST))
-    }
-
-    pub fn count(&self, verdict: Verdict) -> usize {
-        self.claims.iter().filter(|claim| claim.verdict == verdict).count()
     }
 }

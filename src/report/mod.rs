@@ -5,25 +5,31 @@ mod data_files;
 mod defaults;
 mod digest;
 mod escape;
+mod job_counts;
+mod latex;
 mod number;
 mod pages;
 mod parquet;
 mod plot;
 mod rows;
+mod stored;
 mod summary;
 mod table;
 mod views;
 
 use std::path::Path;
 
-pub use claims::Verdict;
+pub use claims::{Claim, Verdict};
 pub use digest::Digest;
+pub use job_counts::{JobCounts, Remark, RowStatus};
 pub use number::format_estimate;
 pub use pages::write_index;
 pub use plot::plot_output;
+#[cfg(feature = "parquet")]
+pub use stored::read_frame;
+pub use stored::{EstimateRow, SummaryRow, count_jobs, read_estimates, read_summary};
 pub use views::check;
 
-use self::claims::Claim;
 use self::rows::Sources;
 use crate::error::Result;
 use crate::experiment::Experiment;

@@ -1,4 +1,4 @@
-//! Parquet output, through polars.
+//! Typed columns as a polars `DataFrame`, and as Parquet.
 
 use std::path::Path;
 
@@ -52,8 +52,8 @@ impl Columns {
 }
 
 #[cfg(feature = "parquet")]
-pub fn write(table: Columns, path: &Path) -> Result<()> {
-    use polars::prelude::{Column, DataFrame, ParquetCompression, ParquetWriter};
+pub fn frame(table: Columns) -> polars::error::PolarsResult<polars::frame::DataFrame> {
+    use polars::prelude::{Column, DataFrame};
 
     let column = |(name, values): (String, Values)| match values {
         Values::Wholes(values) => Column::new(name.into(), values),
@@ -73,8 +73,15 @@ pub fn write(table: Columns, path: &Path) -> Result<()> {
             }
         }
     };
-    let mut bytes = Vec::new();
     DataFrame::new(table.rows, table.columns.into_iter().map(column).collect())
+}
+
+#[cfg(feature = "parquet")]
+pub fn write(table: Columns, path: &Path) -> Result<()> {
+    use polars::prelude::{ParquetCompression, ParquetWriter};
+
+    let mut bytes = Vec::new();
+    frame(table)
         .and_then(|mut frame| {
             let writer = ParquetWriter::new(&mut bytes).with_compression(ParquetCompression::Snappy);
             writer.set_parallel(false).finish(&mut frame)

@@ -15,10 +15,15 @@ const ROUNDING: f64 = 1e-7;
 /// A draw's last bit can break a tie of ranks, which moves a diagnostic while no mean moves.
 const BROKEN_TIES: f64 = 1e-3;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+/// How stored estimates compare with those of a rerun, from best to worst.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
+#[non_exhaustive]
 pub enum Agreement {
+    /// Every value, error and truth has the same bits.
     Identical,
+    /// Simulated values agree within their standard errors, and exact ones to rounding.
     WithinError,
+    /// Anything else.
     Different,
 }
 

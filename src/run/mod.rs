@@ -1,10 +1,8 @@
 //! Executing jobs: on threads, in shards, on Slurm, and again to verify them.
 
 mod agreement;
-mod interrupt;
 mod job;
 mod pool;
-mod progress;
 pub mod slurm;
 #[cfg(test)]
 mod tests;
@@ -13,10 +11,12 @@ pub mod verify;
 
 use std::sync::Arc;
 
-pub use interrupt::handle_interrupts;
+pub use agreement::Agreement;
 pub use pool::execute;
 
+use crate::error::Result;
 use crate::experiment::{Experiment, Group, JobId};
+use crate::numerics::checkpoint;
 use crate::store::Log;
 
 /// Which of an experiment's jobs a run covers.
@@ -31,10 +31,13 @@ pub struct Plan {
     pub force: bool,
 }
 
-/// The size of a plan.
-#[derive(Debug, Clone, Copy, Default)]
+/// The size of a run.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
 pub struct Tally {
+    /// The jobs that it covers.
     pub jobs: u64,
+    /// Those of them that are not stored, and would run.
     pub pending: u64,
 }
 
@@ -48,12 +51,13 @@ impl Plan {
         self.experiment.grid.groups().flat_map(of_group).filter(move |(_, _, id)| scope(*id))
     }
 
-    pub fn tally(&self, log: Option<&Log>) -> Tally {
+    pub fn tally(&self, log: Option<&Log>) -> Result<Tally> {
         let with_draws = self.experiment.replicates_with_draws();
-        self.jobs().fold(Tally::default(), |tally, (_, replicate, id)| {
+        self.jobs().try_fold(Tally::default(), |tally, (_, replicate, id)| {
+            checkpoint()?;
             let is_stored =
                 !self.force && log.is_some_and(|log| log.is_finished(id, replicate <= with_draws));
-            Tally { jobs: tally.jobs + 1, pending: tally.pending + u64::from(!is_stored) }
+            Ok(Tally { jobs: tally.jobs + 1, pending: tally.pending + u64::from(!is_stored) })
         })
     }
 }

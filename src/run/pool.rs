@@ -10,12 +10,10 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::Plan;
-use super::interrupt::Deferral;
 use super::job::run_job;
-use super::progress::Progress;
 use crate::error::{Error, Result, catch_panic};
 use crate::experiment::{Group, JobId};
-use crate::numerics::set_deadline;
+use crate::numerics::{Monitor, set_deadline};
 use crate::store::{Frame, Log, Outcome, Record};
 
 const TICK: Duration = Duration::from_millis(50);
@@ -23,7 +21,6 @@ const TICK: Duration = Duration::from_millis(50);
 const FLUSH_AFTER_SECONDS: f64 = 1e-3;
 /// How long a job past its limit has to stop by itself.
 const GRACE: Duration = Duration::from_secs(1);
-const STACK_BYTES: usize = 16 << 20;
 
 struct Task {
     plan: usize,
@@ -40,6 +37,9 @@ struct Shared {
     logs: Mutex<Vec<Log>>,
     done: AtomicU64,
     latest_plan: AtomicUsize,
+    caller: Monitor,
+    /// What the workers answer to. It is cancelled when the run ends, for whatever reason.
+    workers: Monitor,
 }
 
 struct Running {
@@ -56,7 +56,13 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 /// Runs the `pending` jobs that the logs, one for each plan, lack. Returns the logs, flushed.
-pub fn execute(plans: &[Plan], logs: Vec<Log>, pending: u64, threads: usize) -> Result<Vec<Log>> {
+pub fn execute(
+    plans: &[Plan],
+    logs: Vec<Log>,
+    pending: u64,
+    threads: usize,
+    monitor: &Monitor,
+) -> Result<Vec<Log>> {
     let tasks = plans.iter().cloned().enumerate().collect::<Vec<_>>().into_iter().flat_map(|(plan, jobs)| {
         jobs.jobs().map(move |(group, replicate, id)| Task { plan, group, replicate, id })
     });
@@ -67,24 +73,33 @@ pub fn execute(plans: &[Plan], logs: Vec<Log>, pending: u64, threads: usize) -> 
         logs: Mutex::new(logs),
         done: AtomicU64::new(0),
         latest_plan: AtomicUsize::new(0),
+        caller: monitor.clone(),
+        workers: Monitor::default(),
     });
-    let interrupts = Deferral::new();
-    let supervised = supervise(&shared, pending, threads, &interrupts);
+    let supervised = supervise(&shared, pending, threads);
     let mut logs = std::mem::take(&mut *lock(&shared.logs));
     let flushed = logs.iter_mut().try_for_each(Log::flush);
-    if interrupts.is_requested() {
+    shared.workers.cancel();
+    // Each worker holds `shared` until it has stopped, and with it any program that its job started.
+    let stopping = Instant::now();
+    while supervised.is_err() && Arc::strong_count(&shared) > 1 && stopping.elapsed() < GRACE {
+        std::thread::sleep(Duration::from_millis(2));
+    }
+    monitor.steps(pending, pending, "jobs", "");
+    if supervised == Err(Error::Cancelled) {
         let done = shared.done.load(Ordering::Relaxed);
-        eprintln!("interrupted after {done} of {pending} jobs; they are kept, and the same command resumes");
+        monitor.say(format!(
+            "interrupted after {done} of {pending} jobs; they are kept, and the same command resumes"
+        ));
     }
     supervised.and(flushed).map(|()| logs)
 }
 
-fn supervise(shared: &Arc<Shared>, pending: u64, threads: usize, interrupts: &Deferral) -> Result<()> {
+fn supervise(shared: &Arc<Shared>, pending: u64, threads: usize) -> Result<()> {
     let (ended, endings) = mpsc::channel();
     let mut working = threads.min(pending as usize);
     let mut slots = (0..working).map(|_| start_worker(shared, ended.clone())).collect::<Result<Vec<_>>>()?;
-    let mut progress = Progress::new(pending);
-    while working > 0 && !interrupts.is_requested() {
+    while working > 0 && !shared.caller.is_cancelled() {
         if let Ok(ending) = endings.recv_timeout(TICK) {
             ending?;
             working -= 1;
@@ -102,14 +117,13 @@ fn supervise(shared: &Arc<Shared>, pending: u64, threads: usize, interrupts: &De
         }
         lock(&shared.logs).iter_mut().try_for_each(Log::flush)?;
         let latest = &shared.plans[shared.latest_plan.load(Ordering::Relaxed)];
-        progress.show(shared.done.load(Ordering::Relaxed), &latest.experiment.name);
+        shared.caller.steps(shared.done.load(Ordering::Relaxed), pending, "jobs", &latest.experiment.name);
     }
-    Ok(())
+    shared.caller.check()
 }
 
 fn start_worker(shared: &Arc<Shared>, ended: Sender<Result<()>>) -> Result<Slot> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).stack_size(STACK_BYTES).build();
-    let pool = pool.map_err(|cause| Error::failed(format!("cannot start a thread: {cause}")))?;
+    let pool = shared.workers.pool(1)?;
     let slot = Slot::default();
     let (shared, own_slot) = (shared.clone(), slot.clone());
     pool.spawn(move || {
@@ -129,6 +143,8 @@ fn work(shared: &Shared, slot: &Slot) -> Result<Option<()>> {
         *lock(slot) = Some(Running { plan, id, started });
         let record = run_job(&group, replicate, replicate <= shared.replicates_with_draws[plan]);
         let Some(job) = lock(slot).take() else { return Ok(None) };
+        // Whatever cancelled the run may have spoilt the job, as by killing its program.
+        shared.caller.check()?;
         shared.store(&job, &record)?;
     }
     Ok(Some(()))

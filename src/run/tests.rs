@@ -36,14 +36,21 @@ fn outcomes(top: &str, does: &str, threads: usize) -> Vec<Outcome> {
     catalog.add_family(&SIMULATED).add_method(&PROBE);
     let text = format!("{top}\n[[target]]\nfamily = 'simulated'\n[[method]]\nname = 'probe'\ndoes = {does}");
     let experiment = Experiment::load(
-        ExperimentFile { path: None, stem: "probe".into(), text },
+        ExperimentFile { stem: "probe".into(), text, ..Default::default() },
         &catalog,
         Options::default(),
     );
     let plan = Plan { experiment: Arc::new(experiment.unwrap()), scope: Arc::new(|_| true), force: false };
     let folder = tempfile::tempdir().unwrap();
     let log = Log::open(folder.path(), "code").unwrap();
-    let logs = execute(std::slice::from_ref(&plan), vec![log], plan.tally(None).pending, threads).unwrap();
+    let logs = execute(
+        std::slice::from_ref(&plan),
+        vec![log],
+        plan.tally(None).unwrap().pending,
+        threads,
+        &Default::default(),
+    )
+    .unwrap();
     let mut reader = logs[0].reader().unwrap();
     plan.jobs().map(|(_, _, id)| reader.get(id).unwrap().unwrap().outcome).collect()
 }

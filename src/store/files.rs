@@ -4,12 +4,16 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use super::MANIFEST;
 use crate::error::{Error, Result};
+
+/// The file that marks a folder as one experiment's finished results.
+pub const MANIFEST: &str = "manifest.json";
 
 /// Held while a results folder is written. The system releases it however the process ends.
 pub struct FolderLock {
     _file: File,
+    /// Why the folder could not be locked, if it could not.
+    pub warning: Option<String>,
 }
 
 impl FolderLock {
@@ -25,10 +29,11 @@ impl FolderLock {
             ))),
             // Some cluster file systems have no locks, and must still be usable.
             Err(TryLockError::Error(cause)) => {
-                eprintln!("warning: cannot lock {} ({cause}); start no second run on it", folder.display());
-                Ok(Self { _file: file })
+                let warning =
+                    format!("cannot lock {} ({cause}); start no second run on it", folder.display());
+                Ok(Self { _file: file, warning: Some(warning) })
             }
-            Ok(()) => Ok(Self { _file: file }),
+            Ok(()) => Ok(Self { _file: file, warning: None }),
         }
     }
 }

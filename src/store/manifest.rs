@@ -7,12 +7,11 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::write_file;
+use super::{MANIFEST, write_file};
 use crate::catalog::Catalog;
 use crate::error::{Error, Result};
 use crate::experiment::{Experiment, ExperimentFile, JobId, Options};
 
-pub const MANIFEST: &str = "manifest.json";
 /// The newest version of a results folder's format.
 const FORMAT_VERSION: u64 = 1;
 
@@ -36,6 +35,7 @@ pub struct Manifest {
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Code {
     pub version: String,
+    /// `SOURCE-BUILD`, two hashes. The first release wrote the source's alone.
     pub fingerprint: String,
 }
 
@@ -47,10 +47,11 @@ pub struct Machine {
 }
 
 /// One of `count` parts of a grid. A job's identity alone decides its part.
+/// It is parsed from text such as `0/4`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Shard {
-    pub index: u64,
-    pub count: u64,
+    pub(crate) index: u64,
+    pub(crate) count: u64,
 }
 
 impl Manifest {
@@ -92,7 +93,7 @@ impl Manifest {
     /// The stored text, placed where its file was, given the folder that the manifest is in.
     pub fn source(&self, folder: &Path) -> ExperimentFile {
         let path = self.file.as_ref().map(|file| resolve(folder, file));
-        ExperimentFile { path, stem: self.name.clone(), text: self.experiment.clone() }
+        ExperimentFile { path, stem: self.name.clone(), text: self.experiment.clone(), repairs: None }
     }
 
     /// The experiment as it was run. It names the same jobs without needing the data.
@@ -140,7 +141,18 @@ impl Code {
                 .map_err(|cause| Error::failed(format!("cannot fingerprint this program: {cause}")))?;
             fingerprint = hasher.finalize().to_hex()[..fingerprint.len()].to_owned();
         }
+        // Cargo.lock binds neither an install without `--locked` nor a crate that depends on this
+        // one. But cargo mixes the compiler, and the version and features of every dependency, into
+        // a crate's identity, of which the identity of each of its types is a hash.
+        let build = blake3::hash(format!("{:?}", std::any::TypeId::of::<Self>()).as_bytes()).to_hex();
+        let fingerprint = format!("{fingerprint}-{}", &build[..8]);
         Ok(Self { version: env!("CARGO_PKG_VERSION").to_owned(), fingerprint })
+    }
+
+    /// Whether the two differ, if at all, only in their dependencies, compiler or platform.
+    pub fn has_source_of(&self, other: &Self) -> bool {
+        self.version == other.version
+            && self.fingerprint.split('-').next() == other.fingerprint.split('-').next()
     }
 }
 
@@ -166,7 +178,7 @@ impl Display for Machine {
 }
 
 impl Shard {
-    pub fn holds(self, id: JobId) -> bool {
+    pub(crate) fn holds(self, id: JobId) -> bool {
         id.number().checked_rem(self.count) == Some(self.index)
     }
 }

@@ -7,21 +7,23 @@ use super::{Frame, Log, Manifest, Shard, experiment_folders};
 use crate::catalog::Catalog;
 use crate::error::{Error, Result};
 use crate::experiment::{Experiment, JobId};
+use crate::numerics::Monitor;
 
 /// The complete, matching parts of one experiment.
 pub struct Shards {
     pub experiment: Experiment,
     pub manifest: Manifest,
+    pub warnings: Vec<String>,
     logs: Vec<Log>,
 }
 
 /// The experiments in some results folders. Nothing is written, and no job is run.
-pub fn find_shards(results: &[PathBuf], catalog: &Catalog) -> Result<Vec<Shards>> {
+pub fn find_shards(results: &[PathBuf], catalog: &Catalog, monitor: &Monitor) -> Result<Vec<Shards>> {
     let mut by_name: BTreeMap<String, Vec<(PathBuf, Manifest)>> = BTreeMap::new();
     for results in results {
         let folders = experiment_folders(results)?;
         if folders.is_empty() {
-            eprintln!("warning: {} holds no finished run", results.display());
+            monitor.say(format!("warning: {} holds no finished run", results.display()));
         }
         for folder in folders {
             let manifest = Manifest::read(&folder)?;
@@ -37,23 +39,29 @@ pub fn find_shards(results: &[PathBuf], catalog: &Catalog) -> Result<Vec<Shards>
 impl Shards {
     fn check(parts: &[(PathBuf, Manifest)], catalog: &Catalog) -> Result<Self> {
         let (first_folder, first) = &parts[0];
+        let mut warnings = Vec::new();
         for (folder, other) in parts {
             if let Some(difference) = difference(first, other) {
                 let (a, b) = (first_folder.display(), folder.display());
                 return Err(Error::input(format!("{a} and {b} cannot be merged: {difference}")));
             }
+            let folder = folder.display();
             if other.machine != first.machine {
-                eprintln!(
-                    "warning: {} ran on {}, not {}; last digits may differ",
-                    folder.display(),
-                    other.machine,
-                    first.machine
-                );
+                warnings.push(format!(
+                    "{folder} ran on {}, not {}; last digits may differ",
+                    other.machine, first.machine
+                ));
+            }
+            if other.code != first.code {
+                warnings.push(format!(
+                    "{folder} ran a build with other dependencies or another compiler than {}; simulated values may differ",
+                    first_folder.display()
+                ));
             }
         }
-        let logs = parts
-            .iter()
-            .filter_map(|(folder, _)| Log::open_to_read(folder, &first.code.fingerprint).transpose());
+        let logs = parts.iter().filter_map(|(folder, manifest)| {
+            Log::open_to_read(folder, &manifest.code.fingerprint).transpose()
+        });
         let logs = logs.collect::<Result<Vec<_>>>()?;
         let experiment = first.stored_experiment(first_folder, catalog)?;
 
@@ -66,7 +74,7 @@ impl Shards {
             let (name, names) = (&first.name, names.join(", "));
             return Err(Error::input(format!("{name}: missing or unfinished shards: {names}")));
         }
-        Ok(Self { experiment, manifest: first.clone(), logs })
+        Ok(Self { experiment, manifest: first.clone(), warnings, logs })
     }
 
     /// Copies the records into `folder`, which may be one of the shards' own.
@@ -97,7 +105,7 @@ fn ids(experiment: &Experiment) -> impl Iterator<Item = JobId> {
 
 fn difference(a: &Manifest, b: &Manifest) -> Option<String> {
     let counts = a.shard.zip(b.shard).map(|(a, b)| (a.count, b.count));
-    if a.code != b.code {
+    if !a.code.has_source_of(&b.code) {
         Some(format!("they ran different code, {} and {}", a.code, b.code))
     } else if a.experiment != b.experiment {
         Some("their experiment files differ".to_owned())

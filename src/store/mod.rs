@@ -6,8 +6,8 @@ mod manifest;
 mod merge;
 mod record;
 
-pub use files::{FolderLock, PendingFile, experiment_folders, remove_file, write_file};
+pub use files::{FolderLock, MANIFEST, PendingFile, experiment_folders, remove_file, write_file};
 pub use log::{Frame, Log};
-pub use manifest::{Code, MANIFEST, Machine, Manifest, Shard};
+pub use manifest::{Code, Machine, Manifest, Shard};
 pub use merge::{Shards, find_shards};
 pub use record::{Finding, Outcome, Record, TrueDensity};

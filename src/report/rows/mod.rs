@@ -1,5 +1,6 @@
 //! The rows that tables, plots and claims draw on, and the steps that choose among them.
 
+mod condition;
 mod expression;
 mod frame;
 mod partner;

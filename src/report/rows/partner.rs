@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::select::matching;
+use super::condition::matching;
 use super::{Frame, Row};
 use crate::error::Result;
 use crate::experiment::Condition;

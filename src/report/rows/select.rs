@@ -2,12 +2,12 @@
 
 use std::cmp::Ordering;
 
+use super::condition::{admits, matching};
 use super::expression::Expression;
 use super::partner::partners;
 use super::{Cell, Frame, Row, Sources, group_by};
 use crate::error::{Result, unknown_name};
 use crate::experiment::{Condition, Selection, Written};
-use crate::output::split_quantity;
 use crate::report::summary::Running;
 
 pub fn select(sources: &Sources, selection: &Selection) -> Result<Frame> {
@@ -73,26 +73,6 @@ pub fn select_changed(sources: &Sources, selection: &Selection, changes: &[Condi
 pub fn uses_time<'a>(selection: &'a Selection, shown: impl Iterator<Item = &'a Written>) -> bool {
     let mut texts = shown.chain(expressions(selection)).chain(&selection.sort);
     texts.any(|written| ["cpu_seconds", "cpu_mse"].iter().any(|name| written.name.contains(name)))
-}
-
-pub(super) fn admits(condition: &Condition, cell: &Cell) -> bool {
-    match cell {
-        Cell::Missing => condition.admits(""),
-        Cell::Number(number) => condition.admits_number(*number),
-        Cell::Text(text) => {
-            condition.admits(text)
-                || (condition.column.name == "quantity" && condition.admits(split_quantity(text).0))
-        }
-    }
-}
-
-pub(super) fn matching<'a>(source: &'a Frame, conditions: &[Condition]) -> Result<Vec<&'a Row>> {
-    let mut rows: Vec<&Row> = source.rows.iter().collect();
-    for condition in conditions {
-        let column = source.find(&condition.column)?;
-        rows.retain(|row| admits(condition, row.get(column)));
-    }
-    Ok(rows)
 }
 
 fn why_empty(source: &Frame, conditions: &[Condition]) -> String {

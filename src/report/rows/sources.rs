@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use super::select::admits;
+use super::condition::admits;
 use super::{Cell, Frame, Row};
 use crate::error::{Result, unknown_name};
 use crate::experiment::{ClaimCheck, Condition, Confirmation, Experiment, Written};

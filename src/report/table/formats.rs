@@ -1,7 +1,8 @@
 //! A table as CSV, Markdown and LaTeX.
 
 use super::Table;
-use crate::report::escape::{csv_line, latex, markdown, push_csv};
+use crate::report::escape::{csv_line, markdown, push_csv};
+use crate::report::latex::{definitions, latex};
 use crate::report::number::push_exact;
 
 impl Table {
@@ -57,8 +58,9 @@ impl Table {
         let body: String =
             self.rows.iter().map(|row| line(row.iter().map(|entry| latex(&entry.text)).collect())).collect();
         let comment = latex(format!("Needs booktabs. {caption} {}", self.note).trim());
+        let definitions = definitions(&format!("{header}{body}"));
         format!(
-            "% {comment}\n\\begin{{tabular}}{{{alignment}}}\n\\toprule\n{header}\\midrule\n{body}\\bottomrule\n\\end{{tabular}}\n"
+            "% {comment}\n{definitions}\\begin{{tabular}}{{{alignment}}}\n\\toprule\n{header}\\midrule\n{body}\\bottomrule\n\\end{{tabular}}\n"
         )
     }
 }

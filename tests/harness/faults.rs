@@ -67,3 +67,33 @@ fn a_full_disk_is_reported_and_the_run_resumes() {
     scratch.succeed("run e.toml").says("24 stored");
     scratch.assert_same_results("whole", "results");
 }
+
+#[test]
+fn a_run_without_a_usable_estimate_says_so_each_time() {
+    let text =
+        "replicates = 3\n[[target]]\nfamily = 'banana'\n[[method]]\nname = 'bridge'\nmax_iterations = 1";
+    let scratch = Scratch::with(&[("e.toml", text)]);
+    for stored in ["0 stored", "3 stored"] {
+        let ran = scratch.succeed("run e.toml").says(stored).says("e: 3 jobs not converged: ");
+        let ran = ran.says("warning: e: no job gave a usable estimate");
+        let words: Vec<&str> = ran.stdout.split_whitespace().collect();
+        assert_eq!(words[4..13], ["flagged", "undefined", "claims", "e", "3", "0", "0", "0", "3"]);
+    }
+    assert!(scratch.read("results/index.html").contains("3 undefined"));
+}
+
+#[test]
+fn a_pasted_file_gives_the_same_results_and_its_errors_keep_their_lines() {
+    let curled = GRID.replace("\"2x2\"", "“2x2”").replace(" = ", "\u{a0}= ");
+    let pasted = format!("Here is the file:\n```toml{curled}```\n");
+    let scratch = Scratch::with(&[("clean.toml", GRID), ("e.toml", &pasted)]);
+    scratch.succeed("run clean.toml --out clean");
+    scratch
+        .succeed("run e.toml")
+        .says("note: e.toml: mended a Markdown fence, curly quotes")
+        .says("on lines 1\n");
+    assert_eq!(scratch.read("results/grid/estimates.csv"), scratch.read("clean/grid/estimates.csv"));
+    scratch.succeed("verify results --strict --sample 1");
+    scratch.write("e.toml", pasted.replace("levels", "levles"));
+    scratch.run("run e.toml").exits(2).says("e.toml, line 9: unknown");
+}

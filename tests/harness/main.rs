@@ -1,8 +1,12 @@
 //! The harness as users meet it: through the binary, on throwaway experiments.
 
+#[cfg(unix)]
+mod cluster_faults;
 mod faults;
 mod formats;
+mod imports;
 mod layers;
+mod library;
 mod manual;
 mod publications;
 mod reproducibility;

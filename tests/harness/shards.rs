@@ -69,3 +69,22 @@ fn shards_that_do_not_belong_together_are_refused() {
     scratch.succeed("run e.toml --shard 1/2 --out s1");
     refused("data differ in table.csv");
 }
+
+#[test]
+fn another_build_of_the_same_source_is_merged_with_a_warning_but_never_resumed_from() {
+    let scratch = Scratch::with(&[("e.toml", GRID)]);
+    scratch.succeed("run e.toml --shard 0/2 --out s0");
+    scratch.succeed("run e.toml --shard 1/2 --out s1");
+    let manifest: serde_json::Value = serde_json::from_str(&scratch.read("s1/grid/manifest.json")).unwrap();
+    let ours = manifest["code"]["fingerprint"].as_str().unwrap();
+    let theirs = format!("{}-00000000", ours.split_once('-').unwrap().0);
+    for file in ["s1/grid/manifest.json", "s1/grid/cache/records.log"] {
+        let mut bytes = std::fs::read(scratch.path(file)).unwrap();
+        let at = bytes.windows(ours.len()).position(|window| window == ours.as_bytes()).unwrap();
+        bytes[at..at + ours.len()].copy_from_slice(theirs.as_bytes());
+        scratch.write(file, bytes);
+    }
+    scratch.succeed("merge s0 s1").says("warning: s1/grid ran a build with other dependencies");
+    scratch.succeed("verify s1 --sample 1").says("the same source in another build");
+    scratch.succeed("run e.toml --shard 1/2 --out s1").says("the code has changed").says(" 0 stored");
+}

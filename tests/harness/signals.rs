@@ -67,3 +67,29 @@ fn a_second_run_is_refused_and_a_killed_one_leaves_no_lock() {
     second.exits(2).says("another run is writing into results");
     scratch.succeed("run other.toml").says("24 stored");
 }
+
+#[test]
+fn a_signal_that_was_inherited_as_ignored_stays_ignored_and_the_others_are_handled() {
+    use nix::sys::signal::Signal::{SIGHUP, SIGINT, SIGTERM};
+
+    for (ignored, handled) in [(SIGHUP, SIGTERM), (SIGINT, SIGHUP), (SIGTERM, SIGINT)] {
+        // The last job ends only when the test lets it.
+        let gate = "[[method]]\nname = 'external'\nreplicates = 1\nwhen = { model = 'AB', prior = 'dirichlet:2' }\n\
+            command = ['sh', '-c', 'until [ -e go ]; do sleep 0.05; done; echo {\\\"skip\\\":\\\"waited\\\"}']";
+        let scratch = Scratch::with(&[("e.toml", &format!("{GRID}{gate}"))]);
+        let signalled = |signal| {
+            let mut shell = std::process::Command::new("sh");
+            shell.args(["-c", &format!("trap '' {}; exec \"$0\" run e.toml --jobs 1", ignored as i32)]);
+            shell.arg(scratch.command("").get_program()).current_dir(scratch.path(""));
+            let _ = std::fs::remove_dir_all(scratch.path("results"));
+            let run = shell.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+            wait_until(|| stored(&scratch) == 24);
+            nix::sys::signal::kill(nix::unistd::Pid::from_raw(run.id() as i32), signal).unwrap();
+            run
+        };
+        Ran::from(signalled(handled).wait_with_output().unwrap()).exits(130).says("interrupted after 24");
+        let run = signalled(ignored);
+        scratch.write("go", "");
+        Ran::from(run.wait_with_output().unwrap()).exits(0).says("skipped: waited");
+    }
+}

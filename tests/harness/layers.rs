@@ -83,7 +83,8 @@ fn the_files_of_a_folder_form_no_cycle() {
         }
     }
     let reach = |start: &Module| {
-        let (mut reached, mut ahead) = (BTreeSet::new(), vec![start]);
+        let (mut reached, mut ahead) =
+            (BTreeSet::new(), Vec::from_iter(uses.keys().filter(|key| *key == start)));
         while let Some(module) = ahead.pop() {
             ahead.extend(uses.get(module).into_iter().flatten().filter(|&next| reached.insert(next)));
         }

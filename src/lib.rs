@@ -19,14 +19,14 @@ mod samplers;
 mod store;
 
 pub use analysis::diagnose::{DiagnoseRequest, Diagnostics, VariableSummary, diagnose};
+pub use analysis::experiment::{
+    Experiment, ListedEntry, ListedKey, ListedSection, Listing, LoadOptions, Results, RunOptions, Slurm,
+    merge, verify,
+};
 pub use analysis::{
     DataSource, EvidenceAnswer, EvidenceRequest, FactorComparison, ModelAverage, ModelChoice,
     PredictorInclusion, RankedModel, RegressAnswer, RegressRequest, RegressionModel, SelectAnswer,
     SelectRequest, TableSource, TermInclusion, TrainingSamples, evidence, regress, select,
-};
-pub use analysis::experiment::{
-    Experiment, ListedEntry, ListedKey, ListedSection, Listing, LoadOptions, Results, RunOptions, Slurm,
-    merge, verify,
 };
 pub use catalog::{
     About, Catalog, Family, FamilySpec, Job, Method, MethodSpec, Param, Sampler, SamplerChoice, SamplerSpec,
@@ -36,9 +36,9 @@ pub use cli::run_command_line;
 pub use data::{Baseline, DataFile, ReadOptions, Sheet};
 pub use error::{Error, Result};
 pub use experiment::MethodChoice;
+pub use foreign::subprocess::stop_programs;
 pub use models::bayes_factors::{Base as TrainingBase, Fraction, ModelPrior, Variant as BayesFactor};
 pub use models::loglinear::select::{Class as ModelSpace, Search as ModelSearch};
-pub use foreign::subprocess::stop_programs;
 pub use models::{Capabilities, EvidenceTerms, Target, Truth};
 pub use named::Named;
 pub use numerics::{
@@ -48,7 +48,7 @@ pub use output::{Estimate, Output, Series, Status};
 /// The version of polars that [`Results::estimates_frame`] returns a frame of.
 #[cfg(feature = "parquet")]
 pub use polars;
-pub use report::{Claim, EstimateRow, JobCounts, Remark, RowStatus, SummaryRow, Verdict};
+pub use report::{Claim, EstimateRow, JobCounts, Remark, RowStatus, SummaryRow, Verdict, format_estimate};
 pub use run::verify::{Change, Verification, VerifyOptions};
 pub use run::{Agreement, Tally};
 pub use samplers::jump::{Jump, JumpModel};

@@ -12,8 +12,8 @@ mod progress;
 mod regress;
 mod run;
 mod select;
-mod table_args;
 mod signals;
+mod table_args;
 mod verify;
 
 use std::process::ExitCode;

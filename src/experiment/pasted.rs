@@ -44,6 +44,8 @@ struct Mender {
     /// The lines that were left out.
     prose: Vec<usize>,
     block: Block,
+    /// Whether some block is marked as TOML. If none is, a block may have any mark.
+    has_toml_block: bool,
     /// The brackets that are open.
     depth: usize,
 }
@@ -51,6 +53,7 @@ struct Mender {
 impl Mender {
     fn scan(&mut self, text: &str) {
         let fences: Vec<String> = text.lines().filter_map(fence_language).collect();
+        self.has_toml_block = fences.iter().any(|language| language == "toml");
         // A lone bare fence is the end of a block whose start was not copied, or the reverse.
         if fences.len() > 1 || fences.iter().any(|language| !language.is_empty()) {
             self.block = Block::Outside;
@@ -76,7 +79,7 @@ impl Mender {
             self.block = match self.block {
                 Block::Unfenced => Block::Unfenced,
                 Block::Toml | Block::OtherLanguage => Block::Outside,
-                Block::Outside if ["sh", "bash", "shell", "console", "csv"].contains(&&*language) => {
+                Block::Outside if self.has_toml_block && !["toml", ""].contains(&&*language) => {
                     Block::OtherLanguage
                 }
                 Block::Outside => Block::Toml,
@@ -198,7 +201,10 @@ mod tests {
     fn pasted_text_is_mended_line_for_line() {
         for (pasted, meant) in [
             ("```toml\na\u{a0}=\u{202f}“x”\u{200b}\n```", "\na = \"x\"\n"),
-            ("Try this:\n~~~\na = 1\n~~~\nb = [\n2]\n```sh\nc=3\n```\n", "\n\na = 1\n\nb = [\n2]\n\n\n\n"),
+            (
+                "Try this:\n~~~toml\na = 1\n~~~\nb = [\n2]\n```sh\nc=3\n```\n",
+                "\n\na = 1\n\nb = [\n2]\n\n\n\n",
+            ),
             ("a = 1\n```", "a = 1\n"),
             ("a = [“x”, \"y”, „z“, \"w\"]", r#"a = ["x", "y", "z", "w"]"#),
             ("a = ‘Bayes’s rule’ # “so”\u{a0}", "a = 'Bayes’s rule' # “so”\u{a0}"),

@@ -15,7 +15,7 @@ const MATHS: &str = "α alpha β beta γ gamma δ delta ε varepsilon ζ zeta η
 /// Greek letters that TeX lacks because they look like Latin ones, each followed by that letter.
 const LOOKALIKES: &str = "Α A Β B Ε E Ζ Z Η H Ι I Κ K Μ M Ν N Ο O Ρ P Τ T Χ X";
 /// Combining marks, with their accents in text and in maths.
-const ACCENTS: [(char, &str, &str); 13] = [
+const ACCENTS: [(char, &str, &str); 14] = [
     ('\u{300}', "`", "grave"),
     ('\u{301}', "'", "acute"),
     ('\u{302}', "^", "hat"),
@@ -28,6 +28,7 @@ const ACCENTS: [(char, &str, &str); 13] = [
     ('\u{30b}', "H", "ddot"),
     ('\u{30c}', "v", "check"),
     ('\u{323}', "d", ""),
+    ('\u{326}', "textcommabelow", ""),
     ('\u{327}', "c", ""),
 ];
 /// The letters of the font wncyr10, from the slots at which their runs begin.
@@ -92,7 +93,10 @@ fn in_any_engine(letter: &[char]) -> Option<String> {
     if base.is_ascii() && !base.is_ascii_alphabetic() {
         return unaccented(base);
     }
-    parts.try_fold(unaccented(base)?, |text, mark| {
+    // TeX can put a mark under an accented letter, but no accent over one with a mark under it.
+    let mut marks: Vec<char> = parts.collect();
+    marks.sort_by_key(|&mark| mark > '\u{30c}');
+    marks.into_iter().try_fold(unaccented(base)?, |text, mark| {
         let (_, in_text, in_maths) = ACCENTS.iter().find(|accent| accent.0 == mark)?;
         match text.strip_prefix('$').and_then(|text| text.strip_suffix('$')) {
             Some(symbol) => (!in_maths.is_empty()).then(|| format!(r"$\{in_maths}{{{symbol}}}$")),
@@ -153,8 +157,15 @@ fn in_pdflatex(letter: &[char]) -> String {
         [character] => cyrillic(character),
         _ => None,
     };
-    let code_points = || letter.iter().map(|&part| format!("{{[}}U+{:04X}{{]}}", u32::from(part))).collect();
-    whole.or_else(accented).unwrap_or_else(code_points)
+    let code_points =
+        || letter.iter().map(|&part| format!("{{[}}U+{:04X}{{]}}", u32::from(part))).collect::<String>();
+    whole.or_else(accented).unwrap_or_else(|| match *letter {
+        // LaTeX knows some of these signs and ligatures, and a document may declare more.
+        [sign @ ('\u{2000}'..='\u{27ff}' | '\u{fb00}'..='\u{fb06}')] => {
+            format!(r"\ifcsname u8:\detokenize{{{sign}}}\endcsname {sign}\else{}\fi{{}}", code_points())
+        }
+        _ => code_points(),
+    })
 }
 
 #[cfg(test)]

@@ -63,6 +63,11 @@ impl Sources {
             for (at, _) in starts.filter(|(at, _)| !text[..*at].ends_with("::")) {
                 for path in expand(&mut &text[at..]) {
                     let (home, name) = self.definition(&absolute(module, &path));
+                    // A function may have the name of a module.
+                    let name = Some(name)
+                        .filter(|name| !name.is_empty())
+                        .or(path.last().cloned())
+                        .unwrap_or_default();
                     imports.push((module.clone(), home, name));
                 }
             }

@@ -73,7 +73,7 @@ fn a_users_own_method_runs_and_notes_on_the_data_reach_the_caller() {
 
     scratch.write("e.toml", ON_DATA);
     for _ in ["fresh", "resumed"] {
-        assert_eq!(scratch.succeed("run e.toml").stderr.matches("note: table.csv: ").count(), 1);
+        assert_eq!(scratch.succeed("run e.toml").stderr.matches("note: table.csv: took line 3").count(), 1);
     }
 }
 

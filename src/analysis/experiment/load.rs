@@ -117,17 +117,12 @@ impl Experiment {
         let repairs = source.repairs.iter().map(|repairs| format!("{}: {repairs}", source.file_name()));
         // How the built-in data are laid out is nothing that a user need check.
         let own_files = self.checked.files.values().filter(|file| file.path().is_some());
-        repairs
-            .chain(
-                own_files
-                    .flat_map(|file| file.notes().into_iter().map(|note| format!("{}: {note}", file.name()))),
-            )
-            .collect()
+        repairs.chain(own_files.flat_map(|file| file.remarks().0)).collect()
     }
 
     /// The assumptions about the data on which the answers depend, and which nobody chose.
     pub fn warnings(&self) -> Vec<String> {
-        Vec::new()
+        self.checked.files.values().flat_map(|file| file.remarks().1).collect()
     }
 }
 

@@ -129,6 +129,10 @@ impl Queue {
         Ok(Self(states))
     }
 
+    pub fn has_pending(&self, job: &Job) -> bool {
+        self.0.iter().any(|((other, _), state)| other == job && state == "PENDING")
+    }
+
     /// Tasks that never started may share one line, without an index of their own.
     pub fn state(&self, job: &Job, task: u64) -> Option<&str> {
         [Some(task), None].into_iter().find_map(|task| self.0.get(&(job.clone(), task))).map(String::as_str)

@@ -54,6 +54,7 @@ struct Shards {
 
 struct Task {
     job: Job,
+    was_seen_to_start: bool,
     /// When it was first seen to have ended without any sign of dying.
     ended: Option<Instant>,
 }
@@ -146,7 +147,9 @@ impl Array {
             for shard in chosen {
                 shards.to_submit.remove(&shard);
                 *shards.attempts.entry(shard).or_default() += 1;
-                shards.submitted.insert(shard, Task { job: job.clone(), ended: None });
+                shards
+                    .submitted
+                    .insert(shard, Task { job: job.clone(), was_seen_to_start: false, ended: None });
             }
         }
         Ok(())
@@ -156,7 +159,10 @@ impl Array {
     fn collect_ended(&self, shards: &mut Shards, queue: &Queue, monitor: &Monitor) {
         shards.submitted.retain(|&shard, task| {
             let state = queue.state(&task.job, shard);
-            let has_died = state.is_some_and(|state| DIED.contains(&state));
+            task.was_seen_to_start |= state.is_some_and(|state| state != "PENDING");
+            // Cancelled while it waits with others, a task leaves the queue without a trace.
+            let was_withdrawn = || !task.was_seen_to_start && queue.has_pending(&task.job);
+            let has_died = state.map_or_else(was_withdrawn, |state| DIED.contains(&state));
             if !has_died && state.is_some_and(|state| state != "COMPLETED") {
                 task.ended = None;
                 return true;

@@ -41,9 +41,7 @@ pub use models::bayes_factors::{Base as TrainingBase, Fraction, ModelPrior, Vari
 pub use models::loglinear::select::{Class as ModelSpace, Search as ModelSearch};
 pub use models::{Capabilities, EvidenceTerms, Target, Truth};
 pub use named::Named;
-pub use numerics::{
-    Conditionals, DEFAULT_SEED, Density, DensityError, Draws, Monitor, Progress, Stream, StreamKey,
-};
+pub use numerics::{Conditionals, Density, DensityError, Draws, Monitor, Progress, Stream, StreamKey};
 pub use output::{Estimate, Output, Series, Status};
 /// The version of polars that [`Results::estimates_frame`] returns a frame of.
 #[cfg(feature = "parquet")]

@@ -20,7 +20,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::{Catalog, DEFAULT_SEED, Error, Monitor, Result, StreamKey};
+use crate::{Catalog, Error, Monitor, Result};
 
 /// Benchmarks Bayesian samplers and estimators of evidence, reproducibly and in parallel.
 #[derive(Debug, Parser)]
@@ -68,12 +68,6 @@ struct Context {
     seed: Option<u64>,
     /// Shows progress on standard error.
     monitor: Monitor,
-}
-
-impl Context {
-    fn key(&self) -> StreamKey {
-        StreamKey::from_seed(self.seed.unwrap_or(DEFAULT_SEED))
-    }
 }
 
 /// How a command that ran to its end went.

@@ -1,4 +1,4 @@
-//! What kernels learn in warm-up: the size of a step, and the shape of the target.
+//! What kernels learn in warm-up: a step size, and the target's covariance.
 
 use nalgebra::DMatrix;
 
@@ -9,13 +9,19 @@ use super::covariance_factor::CovarianceFactor;
 pub struct StepSize {
     value: f64,
     wanted: f64,
+    largest: f64,
     log_average: f64,
     updates: f64,
 }
 
 impl StepSize {
     pub fn new(value: f64, wanted: f64) -> Self {
-        Self { value, wanted, log_average: 0.0, updates: 0.0 }
+        Self { value, wanted, largest: f64::INFINITY, log_average: 0.0, updates: 0.0 }
+    }
+
+    #[must_use]
+    pub fn at_most(self, largest: f64) -> Self {
+        Self { largest, ..self }
     }
 
     #[inline]
@@ -23,24 +29,25 @@ impl StepSize {
         self.value
     }
 
-    /// Forgets what was learnt, as when the shape has changed.
+    /// Forgets what was learnt, as when the mass matrix has changed.
     pub fn restart(&mut self, value: f64) {
-        *self = Self::new(value, self.wanted);
+        *self = Self::new(value, self.wanted).at_most(self.largest);
     }
 
-    /// Learns from one step. The `last` of warm-up settles on an average of the later sizes tried.
+    /// Learns from one step. After the `last` of warm-up, the step size is an average of the later ones tried.
     pub fn learn(&mut self, acceptance: f64, last: bool) {
         self.updates += 1.0;
         let log = self.value.ln() + 3.0 * (self.updates + 10.0).powf(-0.6) * (acceptance - self.wanted);
+        let log = log.min(self.largest.ln());
         self.log_average += (log - self.log_average) * 4.0 / (self.updates + 3.0);
         self.value = if last { self.log_average } else { log }.exp();
     }
 }
 
 /// Estimates the covariance over windows of warm-up that double in length, as Stan does. The first
-/// twentieth is left for finding the bulk, and the last fifth for tuning the step to the last shape.
+/// twentieth is left for finding the bulk, and the last fifth for tuning the step size to the last estimate.
 #[derive(Debug, Clone)]
-pub struct ShapeLearner {
+pub struct CovarianceLearner {
     count: f64,
     mean: Vec<f64>,
     deviation: Vec<f64>,
@@ -48,7 +55,7 @@ pub struct ShapeLearner {
     products: DMatrix<f64>,
 }
 
-impl ShapeLearner {
+impl CovarianceLearner {
     const SHORTEST_WINDOW: usize = 15;
 
     pub fn new(dimension: usize, dense: bool) -> Self {
@@ -77,7 +84,7 @@ impl ShapeLearner {
         ends.take_while(|end| *end >= Self::SHORTEST_WINDOW).any(|end| first + end == iteration + 1)
     }
 
-    /// The shape that the window shows, and a fresh window. Each step is worth `efficiency`
+    /// Estimates the covariance from this window, and starts the next. Each step is worth `efficiency`
     /// independent draws. The fewer there are, the more the variances lean towards `guess` and the
     /// correlations towards zero.
     pub fn finish_window(
@@ -89,7 +96,7 @@ impl ShapeLearner {
         let square = |i: usize| self.products[(i, if self.is_dense() { i } else { 0 })];
         let sd = |i: usize| ((effective * square(i) / self.count + guess(i)) / (effective + 1.0)).sqrt();
         let sds: Vec<f64> = (0..dimension).map(sd).collect();
-        let shape = if !sds.iter().all(|sd| sd.is_normal()) {
+        let factor = if !sds.iter().all(|sd| sd.is_normal()) {
             None
         } else if self.is_dense() && (0..dimension).all(|i| square(i).is_normal()) {
             let correlation = DMatrix::from_fn(dimension, dimension, |i, j| {
@@ -105,7 +112,7 @@ impl ShapeLearner {
         self.count = 0.0;
         self.mean.fill(0.0);
         self.products.fill(0.0);
-        shape
+        factor
     }
 
     fn is_dense(&self) -> bool {

@@ -1,4 +1,4 @@
-//! The linear map that turns round noise into moves shaped like the target.
+//! The linear map that gives independent noise the target's covariance.
 
 use nalgebra::DMatrix;
 
@@ -15,16 +15,20 @@ impl CovarianceFactor {
         Self::Diagonal(vec![1.0; dimension])
     }
 
-    /// Adds `size` L `noise` to `position`.
+    /// Adds `step_size` L `noise` to `position`.
     #[inline]
-    pub fn displace(&self, position: &mut [f64], size: f64, noise: &[f64]) {
+    pub fn displace(&self, position: &mut [f64], step_size: f64, noise: &[f64]) {
         match self {
             Self::Diagonal(scales) => {
-                position.iter_mut().zip(scales).zip(noise).for_each(|((x, scale), z)| *x += size * scale * z);
+                position
+                    .iter_mut()
+                    .zip(scales)
+                    .zip(noise)
+                    .for_each(|((x, scale), z)| *x += step_size * scale * z);
             }
             Self::Dense(factor) => {
                 for (j, (column, z)) in factor.as_slice().chunks_exact(noise.len()).zip(noise).enumerate() {
-                    let step = size * z;
+                    let step = step_size * z;
                     position[j..].iter_mut().zip(&column[j..]).for_each(|(x, entry)| *x += step * entry);
                 }
             }

@@ -1,6 +1,6 @@
 //! The Metropolis-adjusted Langevin algorithm (Roberts and Tweedie 1996).
 
-use super::adaptation::{ShapeLearner, StepSize};
+use super::adaptation::{CovarianceLearner, StepSize};
 use super::covariance_factor::CovarianceFactor;
 use super::{Kernel, State, Step, accept};
 use crate::error::Result;
@@ -9,7 +9,7 @@ use crate::numerics::{Density, Stream};
 /// The optimal rate in many dimensions (Roberts and Rosenthal 1998).
 const ACCEPTANCE: f64 = 0.574;
 
-/// A position, with its log density and the gradient in the round coordinates.
+/// A position, with its log density and the gradient in the whitened coordinates.
 #[derive(Clone)]
 struct Point {
     position: Vec<f64>,
@@ -17,11 +17,11 @@ struct Point {
     log_density: f64,
 }
 
-/// Proposes x + h L (z + (h/2) L' gradient), for a step size h and a shape L.
+/// Proposes x + h L (z + (h/2) L' gradient), for a step size h and a preconditioner L L'.
 pub struct Mala {
-    size: StepSize,
-    shape: CovarianceFactor,
-    learner: Option<ShapeLearner>,
+    step_size: StepSize,
+    factor: CovarianceFactor,
+    learner: Option<CovarianceLearner>,
     current: Point,
     proposal: Point,
     gradient: Vec<f64>,
@@ -29,14 +29,14 @@ pub struct Mala {
 }
 
 impl Mala {
-    /// Without a `step_size`, warm-up learns it and the shape.
+    /// Without a `step_size`, warm-up learns it and the preconditioner.
     pub fn new(dimension: usize, step_size: Option<f64>) -> Self {
         let unset = vec![f64::NAN; dimension];
         let point = Point { position: unset.clone(), force: unset.clone(), log_density: f64::NAN };
         Self {
-            size: StepSize::new(step_size.unwrap_or(best_size(dimension)), ACCEPTANCE),
-            shape: CovarianceFactor::identity(dimension),
-            learner: step_size.is_none().then(|| ShapeLearner::new(dimension, true)),
+            step_size: StepSize::new(step_size.unwrap_or(best_step_size(dimension)), ACCEPTANCE),
+            factor: CovarianceFactor::identity(dimension),
+            learner: step_size.is_none().then(|| CovarianceLearner::new(dimension, true)),
             current: point.clone(),
             proposal: point,
             gradient: unset.clone(),
@@ -46,11 +46,11 @@ impl Mala {
 
     fn evaluate_proposal(&mut self, density: &mut dyn Density) {
         self.proposal.log_density = density.gradient(&self.proposal.position, &mut self.gradient);
-        self.shape.pull_back(&self.gradient, &mut self.proposal.force);
+        self.factor.pull_back(&self.gradient, &mut self.proposal.force);
     }
 }
 
-fn best_size(dimension: usize) -> f64 {
+fn best_step_size(dimension: usize) -> f64 {
     1.65 * (dimension as f64).powf(-1.0 / 6.0)
 }
 
@@ -62,13 +62,13 @@ impl Kernel for Mala {
             self.evaluate_proposal(density);
             std::mem::swap(&mut self.current, &mut self.proposal);
         }
-        let (half, mut forward) = (0.5 * self.size.get(), 0.0);
+        let (half, mut forward) = (0.5 * self.step_size.get(), 0.0);
         for (shift, force) in self.shift.iter_mut().zip(&self.current.force) {
             let z = stream.normal();
             (*shift, forward) = (z + half * force, forward + z * z);
         }
         self.proposal.position.copy_from_slice(state.position());
-        self.shape.displace(&mut self.proposal.position, self.size.get(), &self.shift);
+        self.factor.displace(&mut self.proposal.position, self.step_size.get(), &self.shift);
         self.evaluate_proposal(density);
         let backward: f64 = self
             .shift
@@ -88,15 +88,15 @@ impl Kernel for Mala {
 
     fn adapt(&mut self, iteration: usize, warmup: usize, state: &State, step: Step) {
         let Some(learner) = &mut self.learner else { return };
-        self.size.learn(step.accepted as f64, iteration + 1 == warmup);
+        self.step_size.learn(step.accepted as f64, iteration + 1 == warmup);
         if learner.observe(iteration, warmup, state.position().iter().copied()) {
-            let best = best_size(self.shift.len());
-            let stretch = (self.size.get() / best).powi(2);
-            if let Some(shape) =
-                learner.finish_window(0.1 * best * best, |i| stretch * self.shape.variance(i))
+            let best = best_step_size(self.shift.len());
+            let stretch = (self.step_size.get() / best).powi(2);
+            if let Some(factor) =
+                learner.finish_window(0.1 * best * best, |i| stretch * self.factor.variance(i))
             {
-                self.shape = shape;
-                self.size.restart(best);
+                self.factor = factor;
+                self.step_size.restart(best);
                 self.current.position.fill(f64::NAN);
             }
         }

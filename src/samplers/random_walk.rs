@@ -1,6 +1,6 @@
 //! Random-walk Metropolis (Metropolis et al. 1953) on a block of coordinates.
 
-use super::adaptation::{ShapeLearner, StepSize};
+use super::adaptation::{CovarianceLearner, StepSize};
 use super::covariance_factor::CovarianceFactor;
 use super::{Kernel, State, Step, accept};
 use crate::error::Result;
@@ -46,8 +46,8 @@ pub struct RandomWalk {
     increment: Increment,
     scale: StepSize,
     tunes: bool,
-    shape: CovarianceFactor,
-    learner: Option<ShapeLearner>,
+    factor: CovarianceFactor,
+    learner: Option<CovarianceLearner>,
     noise: Vec<f64>,
     shift: Vec<f64>,
     proposal: Vec<f64>,
@@ -70,8 +70,8 @@ impl RandomWalk {
             increment,
             scale: StepSize::new(scale.unwrap_or(best_scale(size)), wanted),
             tunes: tuning != Tuning::None,
-            shape: CovarianceFactor::identity(size),
-            learner: (tuning == Tuning::Covariance).then(|| ShapeLearner::new(size, true)),
+            factor: CovarianceFactor::identity(size),
+            learner: (tuning == Tuning::Covariance).then(|| CovarianceLearner::new(size, true)),
             noise: vec![0.0; size],
             shift: vec![0.0; size],
             proposal: vec![0.0; dimension],
@@ -88,7 +88,7 @@ impl Kernel for RandomWalk {
     fn step(&mut self, density: &mut dyn Density, state: &mut State, stream: &mut Stream) -> Result<Step> {
         self.increment.fill(&mut self.noise, stream);
         self.shift.fill(0.0);
-        self.shape.displace(&mut self.shift, self.scale.get(), &self.noise);
+        self.factor.displace(&mut self.shift, self.scale.get(), &self.noise);
         self.proposal.copy_from_slice(state.position());
         self.block.iter().zip(&self.shift).for_each(|(&i, shift)| self.proposal[i] += shift);
         let proposed = density.log_density(&self.proposal);
@@ -108,8 +108,8 @@ impl Kernel for RandomWalk {
             let best = best_scale(self.block.len());
             let stretch = (self.scale.get() / best).powi(2);
             let efficiency = 0.3 / self.block.len() as f64;
-            if let Some(shape) = learner.finish_window(efficiency, |i| stretch * self.shape.variance(i)) {
-                self.shape = shape;
+            if let Some(factor) = learner.finish_window(efficiency, |i| stretch * self.factor.variance(i)) {
+                self.factor = factor;
                 self.scale.restart(best);
             }
         }

@@ -72,7 +72,8 @@ impl Kernel for Slice {
         Ok(Step::single(true))
     }
 
-    /// Two points of a slice lie a third of its width apart, on average. Early moves fade.
+    /// Two points of a slice lie a third of its width apart, on average. So the width follows three times
+    /// the mean move, with later moves weighted more.
     fn adapt(&mut self, iteration: usize, _warmup: usize, _state: &State, _step: Step) {
         if self.tunes {
             let weight = 2.0 / (iteration + 3) as f64;

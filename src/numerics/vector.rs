@@ -61,7 +61,7 @@ pub fn sum(values: &[f64]) -> f64 {
 }
 
 /// The inner product, in a fixed order.
-#[inline]
+#[inline(always)]
 pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     let length = left.len().min(right.len());
     let ((left, left_rest), (right, right_rest)) =
@@ -72,6 +72,26 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     }
     let rest: f64 = left_rest.iter().zip(right_rest).map(|(a, b)| a * b).sum();
     (lanes[0] + lanes[2]) + (lanes[1] + lanes[3]) + rest
+}
+
+/// Adds `factor` times `values` to `sums`.
+#[inline(always)]
+pub fn add_scaled(sums: &mut [f64], factor: f64, values: &[f64]) {
+    for (sum, value) in sums.iter_mut().zip(values) {
+        *sum += factor * value;
+    }
+}
+
+/// Runs `work` with AVX2 if this CPU has it. Only code that is inlined into it
+/// gains, so mark the closure and its callees `#[inline(always)]`. The compiler neither reorders nor fuses
+/// arithmetic, so the result has the same bits at any width.
+#[inline(always)]
+pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    if let Some(avx2) = fearless_simd::Level::new().as_avx2() {
+        return fearless_simd::Simd::vectorize(avx2, work);
+    }
+    work()
 }
 
 /// Folds in four independent lanes.

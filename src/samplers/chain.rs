@@ -34,12 +34,15 @@ impl<'a> Chain<'a> {
         self.kernel.is_independent()
     }
 
-    /// Takes `warmup` adapting steps, unless the kernel draws exactly.
+    /// Takes `warmup` adapting steps, unless the kernel draws exactly or is tuned sooner.
     pub fn warm_up(&mut self, density: &mut dyn Density, warmup: usize) -> Result<()> {
         let warmup = if self.is_independent() { 0 } else { warmup };
         for iteration in 0..warmup {
             let step = self.step(density, iteration)?;
             self.kernel.adapt(iteration, warmup, &self.state, step);
+            if self.kernel.is_tuned() {
+                break;
+            }
         }
         Ok(())
     }

@@ -1,5 +1,8 @@
 //! Several chains of one sampler, from dispersed starts.
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use super::hmc::{AdaptiveHmc, HmcTuning, WarmChain, warm_up_together};
 use super::{Chain, Kernel, Schedule, Step};
 use crate::error::{Error, Result};
 use crate::numerics::{Density, Draws, Stream, StreamKey, in_parallel};
@@ -31,6 +34,10 @@ pub struct Run {
     pub batches: Vec<Step>,
     /// Calls of the density or its gradient.
     pub evaluations: u64,
+    /// The same before the first draw.
+    pub warm_up_evaluations: u64,
+    /// How often warm-up moved a chain out of a mode of negligible mass.
+    pub moved_chains: usize,
     /// Whether the draws are exact and independent.
     pub independent: bool,
 }
@@ -48,16 +55,69 @@ impl Ensemble<'_> {
         kernel: impl Fn() -> Result<Box<dyn Kernel + 't>> + Sync,
         key: StreamKey,
     ) -> Result<Run> {
-        let Schedule { warmup, draws: length, thin } = self.schedule;
-        let names = density()?.variables();
+        self.sample(&density, |number, density| {
+            let (kernel, mut stream) = (kernel()?, key.stream(number as u64));
+            let mut chain = Chain::new(kernel, self.start(density, number, &mut stream)?, stream);
+            chain.warm_up(density, self.schedule.warmup)?;
+            Ok(chain)
+        })
+    }
+
+    /// Runs chains of [`AdaptiveHmc`] that share their warm-up.
+    pub fn run_pooled<'t>(
+        &self,
+        density: impl Fn() -> Result<Box<dyn Density + 't>> + Sync,
+        tuning: HmcTuning,
+        key: StreamKey,
+    ) -> Result<Run> {
+        let (mut own, evaluations) = (density()?, AtomicU64::new(0));
+        // Too many draws are refused before any work.
+        self.room_for_draws(&own.variables())?;
+        let mut counted = Counted { density: &mut *own, evaluations: 0 };
+        let chain = |number: usize| {
+            let mut stream = key.stream(number as u64);
+            Ok(WarmChain::new(self.start(&mut counted, number, &mut stream)?, tuning, stream))
+        };
+        let mut chains = (0..self.chains).map(chain).collect::<Result<Vec<_>>>()?;
+        let moved_chains = warm_up_together(&mut chains, tuning, self.schedule.warmup, |chains, task| {
+            // A density cannot pass between threads, and a new one may mean a new process.
+            if rayon::current_num_threads() == 1 {
+                return chains.iter_mut().try_for_each(|chain| task(chain, &mut counted));
+            }
+            let on_one = |chain| {
+                let mut counted = Counted { density: &mut *density()?, evaluations: 0 };
+                task(chain, &mut counted)?;
+                evaluations.fetch_add(counted.evaluations, Ordering::Relaxed);
+                Ok(())
+            };
+            in_parallel(chains, on_one).map(drop)
+        })?;
+        let warm_up_evaluations = counted.evaluations + evaluations.into_inner();
+        drop(own);
+        let run =
+            self.sample(&density, |number, _| Ok(AdaptiveHmc::after_warm_up(&chains[number], tuning)))?;
+        Ok(Run { warm_up_evaluations, moved_chains, ..run })
+    }
+
+    fn room_for_draws(&self, names: &[String]) -> Result<Draws> {
         let kept_names = self.kept.iter().map(|&i| names[i].clone()).collect();
-        let mut draws = Draws::with_capacity(kept_names, self.chains, length)?;
+        Draws::with_capacity(kept_names, self.chains, self.schedule.draws)
+    }
+
+    /// Keeps the draws of the chains that `warmed_up` gives for their numbers.
+    fn sample<'t>(
+        &self,
+        density: &(impl Fn() -> Result<Box<dyn Density + 't>> + Sync),
+        warmed_up: impl Fn(usize, &mut dyn Density) -> Result<Chain<'t>> + Sync,
+    ) -> Result<Run> {
+        let Schedule { draws: length, thin, .. } = self.schedule;
+        let names = density()?.variables();
+        let mut draws = self.room_for_draws(&names)?;
         let chains = in_parallel(draws.chains_mut(length).enumerate(), |(number, values)| {
-            let (mut density, kernel, mut stream) = (density()?, kernel()?, key.stream(number as u64));
-            let mut chain = Chain::new(kernel, self.start(&mut *density, number, &mut stream)?, stream);
-            chain.warm_up(&mut *density, warmup)?;
-            let (mut counted, mut slots) =
-                (Counted { density: &mut *density, evaluations: 0 }, values.iter_mut());
+            let mut counted = Counted { density: &mut *density()?, evaluations: 0 };
+            let mut chain = warmed_up(number, &mut counted)?;
+            let (warm_up_evaluations, mut slots) =
+                (std::mem::take(&mut counted.evaluations), values.iter_mut());
             let mut keep =
                 |row: &[f64]| self.kept.iter().zip(&mut slots).for_each(|(&i, slot)| *slot = row[i]);
             let count = Self::BATCHES.min(length);
@@ -69,11 +129,14 @@ impl Ensemble<'_> {
                 (0..count).map(batch).collect::<Result<Vec<_>>>()?,
                 counted.evaluations,
                 chain.is_independent(),
+                warm_up_evaluations,
             ))
         })?;
         Ok(Run {
             draws,
             evaluations: chains.iter().map(|chain| chain.1).sum(),
+            warm_up_evaluations: chains.iter().map(|chain| chain.3).sum(),
+            moved_chains: 0,
             independent: chains.iter().all(|chain| chain.2),
             batches: chains.into_iter().flat_map(|chain| chain.0).collect(),
         })
@@ -95,8 +158,8 @@ impl Ensemble<'_> {
             }
             Starts::Dispersed(spread) => {
                 let centre = density.start();
-                // Closer and closer to the centre, until the density is positive and the way back is not
-                // the whole of warm-up, as it can be where a coordinate's scale is tiny.
+                // Where a coordinate's scale is tiny, the climb from a distant start could take all of
+                // warm-up. So the reach halves until the density is not too far below the centre's.
                 let least = density.log_density(&centre) - Self::DEEPEST_START * dimension as f64;
                 for halvings in 0..60 {
                     let reach = spread * 0.5f64.powi(halvings);

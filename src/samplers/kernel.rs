@@ -80,6 +80,11 @@ pub trait Kernel {
     /// Tunes the kernel after step `iteration` (from 0) of `warmup`. Never called after warm-up.
     fn adapt(&mut self, _iteration: usize, _warmup: usize, _state: &State, _step: Step) {}
 
+    /// Whether tuning has finished, so that the rest of warm-up can be left out.
+    fn is_tuned(&self) -> bool {
+        false
+    }
+
     /// A shortcut for a model's own kernel that works in the reported variables: takes a step for each
     /// row of `rows`, and writes there what [`Density::report`] would. `None` if it has no such way.
     fn fill_rows(&mut self, _state: &mut State, _rows: &mut [f64], _stream: &mut Stream) -> Option<Step> {

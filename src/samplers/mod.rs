@@ -7,6 +7,7 @@ mod covariance_factor;
 pub mod direct;
 mod ensemble;
 pub mod gibbs;
+pub mod hmc;
 pub mod independence;
 pub mod jump;
 mod kernel;

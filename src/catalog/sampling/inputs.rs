@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use crate::catalog::parse_real;
 use crate::catalog::reading::FileKeys;
-pub(super) use crate::data::split_names as names;
 use crate::data::{DataFile, Sheet};
 use crate::error::{Error, Result};
 use crate::models::conjugate::likelihood::Observation;

@@ -1,5 +1,6 @@
 //! Samplers that need no proposal, and those made of other samplers.
 
+use super::hmc::AdaptiveHmcSettings;
 use crate::catalog::{About, Catalog, Sampler, SamplerChoice, SamplerSpec};
 use crate::error::{Error, Result};
 use crate::models::Target;
@@ -17,6 +18,7 @@ pub(super) fn register(catalog: &mut Catalog) {
         .add_sampler(&EXACT)
         .add_sampler(&GIBBS)
         .add_sampler(Sampler::of::<NutsSettings>())
+        .add_sampler(Sampler::of::<AdaptiveHmcSettings>())
         .add_sampler(Sampler::of::<CycleSettings>())
         .add_sampler(Sampler::of::<MixtureSettings>());
 }

@@ -1,8 +1,8 @@
 //! The method that runs a sampler and says what its draws show.
 
-use super::inputs;
 use super::summary::{Detail, summarise};
 use crate::catalog::{About, Job, MethodSpec, SamplerChoice};
+use crate::data::split_names;
 use crate::diagnostics::{autocorrelation, interval_ratios};
 use crate::error::{Error, Result, unknown_name};
 use crate::numerics::Draws;
@@ -31,6 +31,8 @@ settings! {
         variables: Option<String>,
         /// How much to say of each variable
         report: Detail = "diagnostics",
+        /// Whether to report all `evaluations` of the density or its gradient, and the `warm_up_evaluations` among them
+        report_cost: bool = false,
     }
 }
 
@@ -40,7 +42,7 @@ impl MethodSpec for Mcmc {
         "Runs chains of a sampler, and reports moments and diagnostics with their errors.",
     )
     .details(
-        "Always reports `acceptance`, and `divergences` if there are any. Each level of `report` adds \
+        "Always reports `acceptance`, and `divergences` and `moved_chains` if there are any. Each level of `report` adds \
              to the one before: `none`, nothing, for draws that are only saved or plotted; `overall`, \
              `max_rhat`, `min_ess_bulk` and `ess_per_evaluation` of the density or its gradient after \
              warm-up; `moments`, each variable's `mean` and `sd`; `diagnostics`, its `rhat`, `ess_bulk` \
@@ -65,8 +67,8 @@ impl MethodSpec for Mcmc {
             starts: self.start.as_deref().map_or(Starts::Dispersed(self.spread), Starts::Given),
             kept: &kept_variables(self.variables.as_deref(), &target.density()?.variables())?,
         };
-        let Run { draws, batches, evaluations, independent } =
-            ensemble.run(|| target.density(), || self.sampler.kernel(target), job.key())?;
+        let Run { draws, batches, evaluations, warm_up_evaluations, moved_chains, independent } =
+            self.sampler.run_chains(&ensemble, target, job.key())?;
         let divergences: u64 = batches.iter().map(|batch| batch.divergent).sum();
         let doubt = match divergences {
             0 => Status::Ok,
@@ -81,6 +83,13 @@ impl MethodSpec for Mcmc {
         if divergences > 0 {
             output.push("divergences", Estimate::approximate(divergences as f64));
         }
+        if moved_chains > 0 {
+            output.push("moved_chains", Estimate::approximate(moved_chains as f64));
+        }
+        if self.report_cost {
+            output.push("evaluations", Estimate::approximate((warm_up_evaluations + evaluations) as f64));
+            output.push("warm_up_evaluations", Estimate::approximate(warm_up_evaluations as f64));
+        }
         if let Some(history) = history {
             output.estimates.extend(history.estimates);
             output.series.extend(history.series);
@@ -92,7 +101,7 @@ impl MethodSpec for Mcmc {
 fn kept_variables(wanted: Option<&str>, names: &[String]) -> Result<Vec<usize>> {
     let Some(wanted) = wanted else { return Ok((0..names.len()).collect()) };
     let mut kept = Vec::new();
-    for name in inputs::names(wanted) {
+    for name in split_names(wanted) {
         let numbered =
             || name.parse::<usize>().ok()?.checked_sub(1).filter(|position| *position < names.len());
         let position = names.iter().position(|known| known == name).or_else(numbered);

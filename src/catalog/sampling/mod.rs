@@ -4,6 +4,7 @@ mod conjugate;
 mod direct;
 mod envelope;
 mod hard_targets;
+mod hmc;
 mod inference;
 mod inputs;
 mod kernels;

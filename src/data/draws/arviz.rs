@@ -1,5 +1,7 @@
 //! The names that ArviZ gives to columns and to its samplers' statistics.
 
+use unicode_normalization::UnicodeNormalization;
+
 use super::statistics::SUFFIX;
 
 /// Its groups that hold no draws of the posterior, by how their names begin.
@@ -30,8 +32,8 @@ const TELLING: [&str; 10] = [
 
 /// The name under which a variable of the group `sample_stats` is kept, if it bears on the draws.
 pub fn statistic(name: &str) -> Option<String> {
-    let name = name.trim_end_matches(SUFFIX);
-    TELLING.contains(&name).then(|| format!("{name}{SUFFIX}"))
+    let name = name.trim_end_matches(SUFFIX).to_lowercase();
+    TELLING.contains(&name.as_str()).then(|| format!("{name}{SUFFIX}"))
 }
 
 /// What a column's name stands for.
@@ -46,7 +48,14 @@ pub enum Heading {
 
 /// `to_dataframe` names a column by a Python tuple: perhaps a group, then the variable, then any coordinates.
 pub fn heading(header: &str) -> Heading {
-    let Some(items) = tuple(header) else { return Heading::Plain(header.to_owned()) };
+    let plain: String = header.nfkc().collect();
+    let Some(mut items) = tuple(&plain) else { return Heading::Plain(header.to_owned()) };
+    // A spreadsheet's user may have tidied the names.
+    let group = items.first().map_or(String::new(), |first| first.to_lowercase().replace(' ', "_"));
+    let mut groups = ["posterior", "sample_stats"].iter().chain(&OTHER_GROUPS);
+    if items.len() > 1 && groups.any(|known| group.starts_with(known)) && !group.ends_with(']') {
+        items[0] = &group;
+    }
     let element = |name: &str, coordinates: &[&str]| match name.ends_with(']') || coordinates.is_empty() {
         true => name.to_owned(),
         false => format!("{name}[{}]", coordinates.join(",")),

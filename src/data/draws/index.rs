@@ -37,7 +37,7 @@ impl Index {
         let named =
             |words: &'static str| (0..headers.len()).filter(move |&column| is_among(&headers[column], words));
         // In Stan's own layout, all that follows `lp__` is the model's unless it plainly is not.
-        let is_stans = headers[0] == LOG_DENSITY;
+        let is_stans = is_among(&headers[0], LOG_DENSITY);
         let mut columns: Vec<usize> = named(RESERVED_CHAIN).collect();
         if columns.is_empty() {
             let letters = |column: usize| headers[column].replace([' ', '_', '.', '#', '-'], "");
@@ -54,7 +54,7 @@ impl Index {
         let chain = columns.first().copied().filter(is_known);
         let mut orders: Vec<usize> = RESERVED_ORDER.into_iter().flat_map(named).collect();
         if orders.is_empty() {
-            let has_stans_variables = headers.iter().any(|header| header == LOG_DENSITY);
+            let has_stans_variables = headers.iter().any(|header| is_among(header, LOG_DENSITY));
             for column in ORDER.into_iter().flat_map(named) {
                 let needs_proof = is_stans || !orders.is_empty() || (has_stans_variables && column > 2);
                 if counts_evenly(sheet, column) || !(needs_proof || is_continuous(sheet, column)) {

@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use super::index::{ChainRows, Index};
 use super::recording::{Chain, Origin, Recording, check_size};
 use super::statistics::is_among;
-use crate::data::names::is_missing;
+use crate::data::names::{composed, is_missing};
 use crate::data::number::is_number;
 use crate::data::row::quote;
 use crate::data::{DataFile, Sheet};
@@ -156,6 +156,9 @@ impl<'a> Stack<'a> {
             name.replace_range(.., stem);
             if !labels.is_empty() {
                 name += &format!("[{}]", labels.join(","));
+            }
+            if !name.is_ascii() {
+                name = composed(&name);
             }
             if !positions.contains_key(&name) {
                 positions.insert(name.clone(), spread.len());

@@ -47,7 +47,7 @@ impl Header {
     pub fn apply(&self, recording: &mut Recording, file: &DataFile) {
         let (method, algorithm) = (self.text(&["method"]), self.text(&["algorithm", "sampler_t"]));
         recording.approximation = Approximation::of_method(method).or(Approximation::of_method(algorithm));
-        if recording.knows_its_chains || recording.position(LOG_DENSITY).is_none() {
+        if recording.knows_its_chains {
             return;
         }
         recording.knows_its_chains = !method.is_empty() || !algorithm.is_empty();

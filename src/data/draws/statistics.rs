@@ -52,6 +52,14 @@ pub fn may_flag_warmup(name: &str) -> bool {
 
 /// Leaves only the variables and their draws after warm-up, and counts the divergences among those.
 pub fn set_aside(recording: &mut Recording, file: &DataFile) -> Result<()> {
+    // Stan writes its own names in lower case, which a spreadsheet's user may have changed.
+    if recording.names.iter().any(|name| is_among(name, LOG_DENSITY)) {
+        recording
+            .names
+            .iter_mut()
+            .filter(|name| name.ends_with(SUFFIX))
+            .for_each(|name| name.make_ascii_lowercase());
+    }
     recording.approximation = recording.approximation.or(Approximation::of_columns(&recording.names));
     if let Some(weights) = recording.names.iter().find(|name| is_among(name, ".log_weight")) {
         return Err(file.error(format!("`{weights}` makes these weighted draws; resample them first")));

@@ -193,7 +193,8 @@ fn put_in_order(sheet: &Sheet, index: &Index, columns: &[Column], chains: &mut [
         rows.sort_by_key(key);
         if let Some(pair) = rows.windows(2).find(|pair| key(&pair[0]) == key(&pair[1])) {
             let cause = format!(
-                "{} comes twice in one chain; name each row's chain in a column `chain`",
+                "{} comes twice in one chain; name each row's chain in a column `chain`, or for long form \
+                 give columns `variable` and `value`",
                 numbers[pair[1]]
             );
             return Err(sheet.error_at(pair[1], &sheet.headers()[*column], cause));

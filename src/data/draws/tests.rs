@@ -120,6 +120,11 @@ fn warm_up_is_dropped_only_where_it_was_saved() {
     assert_eq!(shape(&fixed), "1 x 20, 0: lp__ y");
     let removed = table(&format!("{settings}lp__,stepsize__,y"), 20, |_| "~,0.5,~".into());
     assert_eq!(shape(&removed), "1 x 20, 0: lp__ y");
+    assert_eq!(shape(&table(&format!("{settings}y"), 28, |_| "~".into())), "1 x 20, 0: y");
+    assert_eq!(
+        shape(&table(&format!("{settings}LP__,DIVERGENT__,y"), 28, |_| "~,1,~".into())),
+        "1 x 20, 20: lp__ y"
+    );
     let step = |i: usize| if i % 28 < 8 { "~,1".into() } else { format!("0.{},0", 1 + i / 28) };
     let joined = table("lp__,stepsize__,divergent__,y", 84, |i| format!("~,{},~", step(i)));
     assert_eq!(shape(&joined), "3 x 20, 0: lp__ y");

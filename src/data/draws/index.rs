@@ -55,8 +55,9 @@ impl Index {
         let mut orders: Vec<usize> = RESERVED_ORDER.into_iter().flat_map(named).collect();
         if orders.is_empty() {
             let has_stans_variables = headers.iter().any(|header| is_among(header, LOG_DENSITY));
+            let leads = |column: usize| chain.is_some() && column <= 2;
             for column in ORDER.into_iter().flat_map(named) {
-                let needs_proof = is_stans || !orders.is_empty() || (has_stans_variables && column > 2);
+                let needs_proof = is_stans || !orders.is_empty() || (has_stans_variables && !leads(column));
                 if counts_evenly(sheet, column) || !(needs_proof || is_continuous(sheet, column)) {
                     orders.push(column);
                 }

@@ -30,11 +30,12 @@ pub fn read(file: &DataFile) -> Result<Recording> {
     let has_repeats =
         index.order.as_ref().is_some_and(|(_, numbers)| first_repeat(&chains, numbers).is_some());
     let stack = (long.is_some() || has_repeats).then(|| Stack::new(&sheet, &index, &chains, long));
+    let marks_warmup =
+        |column: &usize| may_flag_warmup(&sheet.headers()[*column]) || sheet.cells(*column).any(means_warmup);
+    let candidates = unread.iter().copied().filter(|column| !marks_warmup(column));
     // With no column of chains, one that looks like a subscript could be naming them.
-    let subscripts = stack
-        .as_ref()
-        .filter(|_| index.chain.is_some())
-        .map(|stack| stack.subscripts(unread.iter().copied()));
+    let subscripts =
+        stack.as_ref().filter(|_| index.chain.is_some()).map(|stack| stack.subscripts(candidates));
     let subscripts = subscripts.unwrap_or_default();
     unread.retain(|column| !subscripts.contains(column) && long.is_none_or(|long| long.name != *column));
     let columns = read_columns(&sheet, file, &unread, long, index.chain.is_some())?;

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::source::{ReadTable, TOLERANCES, TableSource, as_text, check_range, with_remarks};
+use super::source::{ReadTable, TOLERANCES, TableSource, as_text, check_range, say_remarks};
 use crate::catalog::Catalog;
 use crate::error::{Error, Result, unknown_name};
 use crate::models::loglinear::LogLinear;
@@ -86,7 +86,7 @@ pub fn evidence(request: &EvidenceRequest, catalog: &Catalog) -> Result<Evidence
     check_range("tolerance", request.tolerance, TOLERANCES)?;
     request.monitor.watch(|| {
         let read = request.table.read()?;
-        answer(request, &read, catalog).map_err(|error| with_remarks(&read.file, error))
+        answer(request, &read, catalog).inspect_err(|_| say_remarks(&read.file, &request.monitor))
     })
 }
 

@@ -1,7 +1,7 @@
 //! Variable selection in linear regression by default Bayes factors.
 
 use super::regress_answer::{FactorComparison, RegressAnswer, TrainingSamples};
-use super::source::{DataSource, check_range, with_remarks};
+use super::source::{DataSource, check_range, say_remarks};
 use crate::data::{DataFile, Roles, Variables};
 use crate::error::Result;
 use crate::models::bayes_factors::{
@@ -96,7 +96,7 @@ pub fn regress(request: &RegressRequest) -> Result<RegressAnswer> {
     }
     request.monitor.watch(|| {
         let file = request.data.open()?;
-        answer(request, &file).map_err(|error| with_remarks(&file, error))
+        answer(request, &file).inspect_err(|_| say_remarks(&file, &request.monitor))
     })
 }
 

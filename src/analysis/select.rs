@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::select_answer::{ModelChoice, SelectAnswer, intervals};
-use super::source::{ReadTable, TOLERANCES, TableSource, check_range, with_remarks};
+use super::source::{ReadTable, TOLERANCES, TableSource, check_range, say_remarks};
 use crate::error::{Error, Result};
 use crate::models::loglinear::MAX_PARAMETERS;
 use crate::models::loglinear::select::{Class, Search, Selection, average, leading_graphs};
@@ -87,7 +87,7 @@ pub fn select(request: &SelectRequest) -> Result<SelectAnswer> {
     let selection = request.selection()?;
     request.monitor.watch(|| {
         let read = request.table.read()?;
-        answer(request, &selection, &read).map_err(|error| with_remarks(&read.file, error))
+        answer(request, &selection, &read).inspect_err(|_| say_remarks(&read.file, &request.monitor))
     })
 }
 

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use crate::data::{Baseline, DataFile, ReadOptions};
 use crate::error::{Error, Result};
 use crate::models::loglinear::{Prior, Table};
+use crate::numerics::Monitor;
 
 /// The range of a standard error to aim for.
 pub(super) const TOLERANCES: std::ops::RangeInclusive<f64> = 1e-5..=1e3;
@@ -89,17 +90,11 @@ impl ReadTable {
     }
 }
 
-/// Adds to an error what the reader assumed, which may be its cause and has no answer to travel in.
-pub(super) fn with_remarks(file: &DataFile, error: Error) -> Error {
+/// Tells the monitor what the reader assumed, which may be an error's cause and has no answer to travel in.
+pub(super) fn say_remarks(file: &DataFile, monitor: &Monitor) {
     let (notes, warnings) = file.remarks();
-    let notes = notes.iter().map(|note| format!("\nnote: {note}"));
-    let remarks: String =
-        notes.chain(warnings.iter().map(|warning| format!("\nwarning: {warning}"))).collect();
-    match error {
-        Error::Input(message) => Error::Input(message + &remarks),
-        Error::Failed(message) => Error::Failed(message + &remarks),
-        error => error,
-    }
+    notes.iter().for_each(|note| monitor.say(format!("note: {note}")));
+    warnings.iter().for_each(|warning| monitor.say(format!("warning: {warning}")));
 }
 
 /// Refuses a number of a request that is out of its range.

@@ -45,7 +45,9 @@ fn spans(lines: &[Vec<char>]) -> Vec<Range<usize>> {
         let mut quoted = false;
         for (position, &letter) in line.iter().enumerate() {
             quoted ^= letter == '"';
-            filled[position] |= quoted || !letter.is_whitespace();
+            // R's compact form joins two names in one column with ` | `.
+            let is_by_bar = line[position.saturating_sub(1)..line.len().min(position + 2)].contains(&'|');
+            filled[position] |= quoted || is_by_bar || !letter.is_whitespace();
         }
     }
     let mut end = 0;
@@ -61,7 +63,8 @@ fn join_words(spans: Vec<Range<usize>>, lines: &[Vec<char>]) -> Vec<Range<usize>
     let fills =
         |line: &[char], span: &Range<usize>| within(line, span).iter().any(|letter| !letter.is_whitespace());
     let (Some(first), Some(last)) = (spans.first(), spans.last()) else { return spans };
-    let names_line = lines.iter().rposition(|line| !fills(line, last));
+    let names_line =
+        lines.iter().rposition(|line| fills(line, first) && !fills(line, last)).filter(|&at| at > 0);
     let Some((heads, [names, body @ ..])) = names_line.map(|at| lines.split_at(at)) else { return spans };
     let last_named = spans.iter().rposition(|span| fills(names, span)).unwrap_or(0);
     // R names the columns' factors in a column of their own, and pandas in the corner.

@@ -60,6 +60,7 @@ impl Counts {
         }
         tally.refuse_headers()?;
         tally.refuse_totals(&counts, has_counts)?;
+        tally.factors.iter().for_each(|(_, levels)| file.note(levels.notes.clone()));
         let factor = |(name, levels): (String, Levels)| Factor { name, levels: levels.labels() };
         file.note(notes);
         let table = Self { factors: tally.factors.into_iter().map(factor).collect(), counts };
@@ -95,10 +96,16 @@ fn tally_long(
     drop_missing: bool,
 ) -> Result<Tally> {
     let mut tally = Tally::new(factors.iter().map(|column| column.name.clone()), &table.place);
-    let (mut rows, mut dropped) = (0u64, 0u64);
+    let (mut rows, mut dropped, mut sum) = (0u64, 0u64, 0.0);
     table.body.for_each(|row| {
         if factors.iter().any(|column| row.cell(column.index).is_empty()) && row.cells.iter().any(means_total)
         {
+            if count.is_some_and(|column| table.marks.count(row.cell(column.index)) == Ok(sum)) {
+                table
+                    .notes
+                    .push(format!("left out {} {}, the total of those above", table.place.unit, row.line));
+                return Ok(());
+            }
             return Err(table.place.at_line(row.line, "this is a row of totals; remove it"));
         }
         if drop_missing && factors.iter().any(|column| is_missing(row.cell(column.index))) {
@@ -112,6 +119,7 @@ fn tally_long(
                 .count(row.cell(column.index))
                 .map_err(|cause| table.place.at_cell(row.line, &column.name, cause))
         })?;
+        sum += weight;
         tally.add(factors.iter().map(|column| row.cell(column.index)), row.line, weight)
     })?;
     if rows == 0 {

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::names::{composed, folded, is_missing};
+use super::names::{composed, folded, is_missing, tidied, unmarked};
 use super::options::OR_DROP;
 use super::row::quote;
 
@@ -22,6 +22,8 @@ pub struct Level {
 #[derive(Debug, Default)]
 pub struct Levels {
     pub levels: Vec<Level>,
+    /// One for each spelling that was taken for another.
+    pub notes: Vec<String>,
     by_spelling: HashMap<String, u16>,
     by_likeness: HashMap<String, u16>,
 }
@@ -61,14 +63,17 @@ impl Levels {
             ));
         }
         let label = composed(cell);
-        let likeness = folded(&label);
+        let likeness = folded(unmarked(&label));
         let likeness = likeness.parse::<f64>().map_or(likeness, |number| number.to_string());
         let code = *self.by_likeness.entry(likeness).or_insert(self.levels.len() as u16);
         match self.levels.get(usize::from(code)) {
             Some(known) if known.label == label => {}
+            Some(known) if tidied(&known.label) == tidied(&label) => {
+                self.notes.push(format!("took {} for the level {}", quote(&label), quote(&known.label)));
+            }
             Some(known) => {
                 return Err(format!(
-                    "the levels {} and {} differ only in case, spacing or spelling; spell them alike, or \
+                    "the levels {} and {} differ only in case, markup or spelling; spell them alike, or \
                      clearly apart if they are two levels",
                     quote(&label),
                     quote(&known.label)

@@ -9,8 +9,34 @@ pub(super) fn composed(text: &str) -> String {
 
 /// What is left when case, character width, spacing and a final full stop are ignored.
 pub(super) fn folded(text: &str) -> String {
-    let plain = text.nfkc().collect::<String>().to_lowercase();
+    tidied(text).to_lowercase()
+}
+
+/// As [`folded`], but in the same case. Case alone can part two levels, as in the genotypes `Aa` and `aa`.
+pub(super) fn tidied(text: &str) -> String {
+    let plain = text.nfkc().collect::<String>();
     plain.trim_end_matches('.').split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+/// The text within the HTML or Markdown that was copied with it.
+pub(super) fn unmarked(text: &str) -> &str {
+    let text = text.trim_end_matches("&nbsp;");
+    let tagged = text.strip_prefix('<').and_then(|rest| rest.split_once('>')?.1.rsplit_once("</"));
+    let wrapped = ["**", "__", "*", "`"].iter().find_map(|mark| text.strip_prefix(mark)?.strip_suffix(mark));
+    tagged
+        .map(|(inner, _)| inner)
+        .or(wrapped)
+        .filter(|inner| inner.contains(char::is_alphanumeric))
+        .unwrap_or(text)
+}
+
+/// Whether a cell is what a row of units holds under the header: nothing, a dash, or a unit in brackets.
+pub(super) fn may_be_a_unit(cell: &str) -> bool {
+    let bracketed = [('(', ')'), ('[', ']')]
+        .iter()
+        .find_map(|&(open, close)| cell.strip_prefix(open)?.strip_suffix(close));
+    is_among(cell, &["", "-", "–", "%"])
+        || bracketed.is_some_and(|unit| !unit.starts_with(|c: char| c.is_ascii_digit() || c == '-'))
 }
 
 /// The position of `name` among `names`: spelled exactly so, or else the only one spelled alike.

@@ -27,10 +27,11 @@ pub fn tally(opened: &mut Opened, stated: bool) -> Result<Option<Tally>> {
     let Some((rows, nesting)) = read_rows(opened, stated)? else { return Ok(None) };
     let (Nesting { sides, mut heads, columns, body, is_pivot }, place) = (nesting, &opened.source.place);
     // pandas heads the columns with what was summed, which is no factor.
+    let depth = heads.len();
     heads.retain(|(name, row)| {
         let labels: HashSet<&str> =
             columns.clone().map(|column| rows[*row].cell(column)).filter(|label| !label.is_empty()).collect();
-        !name.is_empty() || labels.len() > 1
+        labels.len() > 1 || (depth == 1 && !name.is_empty())
     });
     let side = |row| sides.iter().map(|(_, column)| label(row, *column)).collect();
     let head = |column| heads.iter().map(|(_, row)| label(&rows[*row], column)).collect();
@@ -144,7 +145,11 @@ fn factor_names(sides: &[(String, usize)], heads: &[(String, usize)]) -> Vec<Str
     for (default, factors) in [("row", sides), ("column", heads)] {
         for (position, (name, _)) in factors.iter().enumerate() {
             let is_unnamed = ["", "Row Labels", "Column Labels"].contains(&name.as_str());
-            let mut name = if is_unnamed { default.to_owned() } else { composed(unquoted(name)) };
+            let mut name = if is_unnamed {
+                default.to_owned()
+            } else {
+                composed(&unquoted(name).replace(char::is_control, " "))
+            };
             while names.contains(&name) {
                 name += &(position + 1).to_string();
             }

@@ -43,8 +43,11 @@ impl Nesting {
         let grid = Grid { rows, left, right };
         let starts = || 0..MOST_ROWS_ABOVE.min(rows.len() - 1);
         let found = starts().find_map(|at| grid.under_names(at, is_printed)).or_else(|| {
-            let is_header =
-                |&at: &usize| (left..right.min(left + 3)).all(|column| !rows[at].cell(column).is_empty());
+            // The counts of a table with no factor across the top may have no name.
+            let is_header = |&at: &usize| {
+                (left..(right - 1).min(left + 3)).all(|column| !rows[at].cell(column).is_empty())
+                    && !is_pivot_caption(rows[at].cell(left))
+            };
             grid.under_header(starts().find(is_header)?, stated)
         })?;
         (found.sides.len().max(found.heads.len()) <= MAX_NESTING).then_some(found)
@@ -113,47 +116,48 @@ impl Grid<'_> {
         }
         let mut sides: Vec<_> =
             labels.clone().map(|column| (header.cell(column).to_owned(), column)).collect();
-        let heads: Vec<(String, usize)> = match (caption, over) {
-            (Some(row), Some(over)) => (row + 1..=at)
+        // R's compact form ends the names with both directions' at once, as `cured | dose`.
+        let corner = header.cell(end - 1).split_once(['|', '\\']).filter(|_| columns.len() > 1);
+        let names_at = spacer.filter(|&column| column == end).or(corner.map(|_| end - 1));
+        let mut heads: Vec<(String, usize)> = match (caption.zip(over), names_at) {
+            (Some((row, over)), _) => (row + 1..=at)
                 .zip(over..)
                 .map(|(head, name)| (self.rows[row].cell(name).to_owned(), head))
                 .collect(),
-            _ if spacer == Some(end) => {
-                let top =
-                    at - self.rows[..at].iter().rev().take_while(|row| row.filled().next() == spacer).count();
-                (top..=at).map(|row| (self.rows[row].cell(end).to_owned(), row)).collect()
+            (None, Some(column)) => {
+                let above = self.rows[..at].iter().rev().take_while(|row| row.filled().next() == names_at);
+                (at - above.count()..=at).map(|row| (self.rows[row].cell(column).to_owned(), row)).collect()
             }
-            _ if columns.len() == 1 => Vec::new(),
-            _ => {
-                // R's compact form ends the names with both directions' at once, as `cured | dose`.
-                let last = &mut sides[labels.len() - 1].0;
-                let (side, head) = last
-                    .split_once(['|', '\\'])
-                    .map_or((last.clone(), ""), |(side, head)| (side.trim().to_owned(), head.trim()));
-                let head = head.to_owned();
-                *last = side;
-                vec![(head, at)]
-            }
+            (None, None) => Vec::from_iter((columns.len() > 1).then(|| (String::new(), at))),
         };
+        if let (Some((side, head)), Some(innermost)) =
+            (corner.filter(|_| over.is_none() && spacer != Some(end)), heads.last_mut())
+        {
+            (sides[labels.len() - 1].0, innermost.0) = (side.trim().to_owned(), head.trim().to_owned());
+        }
         let is_marked = over.is_some() || spacer == Some(end);
         let top = caption.or(heads.first().map(|(_, row)| *row)).unwrap_or(at);
-        let is_count =
-            |column| may_mean_counts(header.cell(column)) || may_mean_row_names(header.cell(column));
+        let is_row_number = |name: &str| may_mean_row_names(name) && !name.eq_ignore_ascii_case("no");
+        let is_count = |column| may_mean_counts(header.cell(column)) || is_row_number(header.cell(column));
         let is_numeric =
             |column| body.iter().all(|row| row.cell(column).is_empty() || is_number(row.cell(column)));
-        // Codes repeat, and counts seldom do.
-        let is_coded = |column| 2 * distinct(body, column) <= body.len();
+        // Codes repeat more than counts do. A list of cases seldom has each combination of labels just once.
+        let is_coded =
+            |column, is_complete| distinct(body, column) <= if is_complete { 2 } else { body.len() / 2 };
         let fits = (is_marked || self.are_titles(top))
             && sides.iter().all(|(name, _)| !means_row_names(name))
             && (caption.is_some() || stated || columns.len() == 1 || !columns.clone().any(is_count))
-            && (is_marked || columns.clone().all(|column| !header.cell(column).is_empty()));
+            && (is_marked
+                || columns.len() == 1
+                || columns.clone().all(|column| !header.cell(column).is_empty()));
         let is_nested = || match shape(body, labels.clone()) {
             Some(Shape { is_outline: true, is_complete }) if is_complete || caption.is_some() || stated => {
                 true
             }
-            Some(_) => {
+            Some(Shape { is_complete, .. }) => {
                 columns.len() > 1
-                    && (stated || columns.clone().all(|column| is_numeric(column) && !is_coded(column)))
+                    && (stated
+                        || columns.clone().all(|column| is_numeric(column) && !is_coded(column, is_complete)))
             }
             None => false,
         };

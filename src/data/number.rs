@@ -68,6 +68,10 @@ impl Marks {
                 }
             }
             None if is_missing(cell) => Ok(f64::NAN),
+            None if may_be_negative(cell) => Err(format!(
+                "{} is not a number; if it is negative, as accountants write it, put a minus sign in front",
+                quote(cell)
+            )),
             None => Err(format!("{} is not a number", quote(cell))),
         }
     }
@@ -81,6 +85,12 @@ impl Marks {
         let value = match reading(cell) {
             Some(Reading::Plain { value, .. }) => value,
             Some(Reading::Either { mark: '.', decimal, .. }) if self.point_is_fixed => decimal,
+            // A count is whole, and a file with commas between its cells seldom has decimal commas.
+            Some(Reading::Either { mark: ',', thousands, .. })
+                if self.point_is_fixed && self.comma != Meaning::Decimal =>
+            {
+                thousands
+            }
             Some(Reading::Either { decimal, thousands, .. }) => {
                 return Err(ambiguous(cell, decimal, thousands));
             }
@@ -101,6 +111,12 @@ impl Marks {
             Ok(value.abs())
         }
     }
+}
+
+/// Brackets may also hold a standard error, and a final dash may open a range.
+fn may_be_negative(cell: &str) -> bool {
+    let bracketed = cell.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+    bracketed.or(cell.strip_suffix('-')).is_some_and(is_number)
 }
 
 fn ambiguous(cell: &str, decimal: f64, thousands: f64) -> String {

@@ -49,8 +49,10 @@ fn present(sheet: &Sheet, position: usize) -> impl Iterator<Item = &str> {
 pub fn names_rows(sheet: &Sheet, position: usize) -> bool {
     // `12%` and `$5` are measurements that must be refused, not names. Dates and `007` are labels.
     let is_label = |cell: &&str| {
-        let is_date =
-            cell.split(['-', '/', '.', ' ', ':']).filter(|part| part.parse::<u16>().is_ok()).count() >= 3;
+        let parts = || cell.split(['-', '/', '.', ' ', ':']);
+        let is_date = parts().count() >= 3
+            && parts().filter(|part| part.parse::<u16>().is_ok()).count() >= 2
+            && cell.ends_with(|c: char| c.is_ascii_digit());
         let is_padded =
             cell.len() > 1 && cell.starts_with('0') && cell.bytes().all(|byte| byte.is_ascii_digit());
         let is_word = cell.chars().find(|letter| letter.is_alphanumeric()).is_some_and(char::is_alphabetic);
@@ -66,6 +68,12 @@ pub fn names_rows(sheet: &Sheet, position: usize) -> bool {
     }
     let labels = present(sheet, position).filter(is_label).count();
     2 * labels > present(sheet, position).count() && Census::of(sheet, position).seldom_repeats()
+}
+
+/// Whether a column holds the same words in every row, as a remark may.
+pub fn is_constant_text(sheet: &Sheet, position: usize) -> bool {
+    let first = sheet.cells(position).next().unwrap_or("");
+    !is_number(first) && sheet.cells(position).all(|cell| cell == first)
 }
 
 /// Whether a column is a factor, by the type that its file declares or else by its cells.
@@ -102,11 +110,17 @@ pub fn is_factor(file: &DataFile, sheet: &Sheet, position: usize) -> bool {
 }
 
 /// A column's levels and each row's code, in order of first appearance unless a baseline is given.
-pub fn factor(sheet: &Sheet, position: usize, baseline: Option<&str>) -> Result<(Vec<String>, Vec<u16>)> {
+pub fn factor(
+    file: &DataFile,
+    sheet: &Sheet,
+    position: usize,
+    baseline: Option<&str>,
+) -> Result<(Vec<String>, Vec<u16>)> {
     let (name, mut levels) = (&sheet.headers()[position], Levels::default());
     let code =
         |(row, cell)| levels.code(cell, sheet.lines[row]).map_err(|cause| sheet.error_at(row, name, cause));
     let mut codes: Vec<u16> = sheet.cells(position).enumerate().map(code).collect::<Result<_>>()?;
+    file.note(std::mem::take(&mut levels.notes));
     let mut levels = levels.labels();
     if let Some(baseline) = baseline {
         let positions = rebase(name, &mut levels, baseline).map_err(|cause| sheet.place.error(cause))?;

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::io::Read;
 
 use super::header::{self, Layout};
-use super::names::{composed, means_index_level, means_row_names};
+use super::names::{composed, may_be_a_unit, means_index_level, means_row_names};
 use super::number::{Marks, is_number};
 use super::row::{Declared, Place, Row, RowSource, Rows, TYPED_LINES, Types, quote};
 use super::{DataFile, text, workbook};
@@ -77,7 +77,7 @@ impl Table {
             return Err(place.error("the file is empty"));
         }
         let (sample, comments): (Vec<Row>, Vec<Row>) = head.into_iter().partition(|row| !row.is_comment());
-        let Layout { mut above, header, below: sample } = match header {
+        let Layout { mut above, header, below: mut sample } = match header {
             Some(header) => Layout { above: Vec::new(), header, below: sample },
             None => header::locate(sample, last_comment.as_ref())
                 .ok_or_else(|| place.error("no row names every column; the file needs a header"))?,
@@ -89,6 +89,16 @@ impl Table {
             notes.push(format!(
                 "took {} {} as the header, and skipped what is above it",
                 place.unit, header.line
+            ));
+        }
+        if let [units, first, _, ..] = &sample[..]
+            && units.filled().all(|index| may_be_a_unit(units.cell(index)) && is_number(first.cell(index)))
+            && first.filled().all(|index| !is_number(first.cell(index)) || !units.cell(index).is_empty())
+        {
+            notes.push(format!(
+                "left out {} {}, which holds only units or dashes",
+                place.unit,
+                sample.remove(0).line
             ));
         }
         let (mut columns, mut index_levels) = name_columns(&header, &sample, &place)?;

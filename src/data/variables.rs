@@ -2,7 +2,7 @@
 
 use super::names::{means_total, truth_value};
 use super::number::is_number;
-use super::predictors::{Values, factor, is_factor, names_rows};
+use super::predictors::{Values, factor, is_constant_text, is_factor, names_rows};
 use super::row::quote;
 use super::{Baseline, DataFile, ReadOptions, Sheet};
 use crate::error::Result;
@@ -48,7 +48,7 @@ impl Variables {
             );
         }
         let chosen_levels = options.baselines_of(&headers).map_err(|cause| file.error(cause))?;
-        refuse_totals(&sheet)?;
+        leave_out_totals(file, &mut sheet)?;
         let mut chosen = positions(&sheet, roles.predictors.as_deref().unwrap_or_default())?;
         chosen.extend(positions(&sheet, &roles.also)?);
         if chosen.contains(&response) {
@@ -60,8 +60,12 @@ impl Variables {
         let others = (0..headers.len()).filter(|&position| position != response && Some(position) != size);
         for position in others.filter(|_| roles.predictors.is_none()) {
             let is_stated = [&chosen, &categorical, &numeric].iter().any(|list| list.contains(&position));
-            if !is_stated && chosen_levels[position].is_none() && names_rows(&sheet, position) {
-                file.note([format!("left out column {}, which names the rows", quote(&headers[position]))]);
+            let (is_free, name) =
+                (!is_stated && chosen_levels[position].is_none(), quote(&headers[position]));
+            if is_free && is_constant_text(&sheet, position) {
+                file.note([format!("left out column {name}, which is the same in every row")]);
+            } else if is_free && names_rows(&sheet, position) {
+                file.note([format!("left out column {name}, which names the rows")]);
             } else {
                 chosen.push(position);
             }
@@ -90,7 +94,7 @@ impl Variables {
             let values = if categorical.contains(&position)
                 || (!numeric.contains(&position) && is_factor(file, &sheet, position))
             {
-                let (levels, codes) = factor(&sheet, position, baseline)?;
+                let (levels, codes) = factor(file, &sheet, position, baseline)?;
                 variables.baselines.push(Baseline {
                     factor: name.clone(),
                     level: levels[0].clone(),
@@ -127,7 +131,7 @@ fn read_response(
     let values = match (coded, baseline) {
         (Some(values), None) => values,
         (None, None) if sheet.cells(position).any(is_number) => return sheet.numbers(name),
-        _ => match factor(sheet, position, baseline)? {
+        _ => match factor(file, sheet, position, baseline)? {
             (levels, codes) if levels.len() == 2 && baseline.is_some() => {
                 codes.into_iter().map(f64::from).collect()
             }
@@ -164,8 +168,9 @@ fn read_response(
     Ok(values)
 }
 
-/// Refuses a last row that is labelled as totals, or in which every number sums its column.
-fn refuse_totals(sheet: &Sheet) -> Result<()> {
+/// Leaves out a last row that is labelled as totals and in which every number sums its column.
+/// One of the two signs alone leaves a doubt, and is refused.
+fn leave_out_totals(file: &DataFile, sheet: &mut Sheet) -> Result<()> {
     let last = sheet.len() - 1;
     let labelled = (0..sheet.headers().len()).any(|position| {
         let label = sheet.cells(position).last().unwrap_or("");
@@ -175,6 +180,10 @@ fn refuse_totals(sheet: &Sheet) -> Result<()> {
     let is_sum = |column: &Vec<f64>| {
         (column[..last].iter().sum::<f64>() - column[last]).abs() < 1e-6 * column[last].abs()
     };
+    if labelled && !columns.is_empty() && columns.iter().all(is_sum) {
+        let kept: Vec<bool> = (0..=last).map(|row| row < last).collect();
+        return sheet.keep(file, &kept, "holding the totals of the others");
+    }
     if labelled || (last >= 3 && columns.len() > 1 && columns.iter().all(is_sum)) {
         return Err(sheet.place.at_line(sheet.lines[last], "this is a row of totals; remove it"));
     }

@@ -27,6 +27,9 @@ fn every_form_gives_the_clean_table() {
         CLEAN.replace("count", "N"),
         CLEAN.replace("count", "WEIGHT"),
         format!("\u{feff}{CLEAN}"),
+        format!("{CLEAN}Total,,10"),
+        CLEAN.replace("count\n", "count\n,,(people)\n"),
+        CLEAN.replace("dark,blue", "dark.,blue").replace("fair,blue", "ｆａｉｒ,blue"),
         CLEAN.replace('\n', "\r\n"),
         CLEAN.replace('\n', "\r"),
         CLEAN.trim_end().to_owned(),
@@ -54,6 +57,9 @@ fn every_form_gives_the_clean_table() {
         cases("Unnamed: 0,Hair,Eye", |index, pair| format!("{index},{pair}")),
         cases("Hair,Eye", |index, pair| format!("{},{pair}", index + 1)),
         cases("ID,Hair,Eye", |index, pair| format!("p{index},{pair}")),
+        cases("name,Hair,Eye", |index, pair| format!("p{index},{pair}")),
+        cases("Unnamed: 0,Unnamed: 1,Hair,Eye", |index, pair| format!("{},{index},{pair}", index / 5)),
+        "Hair,Eye,count\ndark,brown,3\n,blue,1\nfair,brown,2\n,blue,4".into(),
         ",brown,blue\ndark,3,1\nfair,2,4".into(),
         "brown,blue,Hair\n3,1,dark\n2,4,fair".into(),
         "Hair\\Eye;brown;blue\ndark;3;1\nfair;2;4".into(),
@@ -103,7 +109,6 @@ fn what_is_not_a_count_is_refused_with_its_line() {
         ("", "an empty cell is not a count"),
         ("about 4", "`about 4` is not a count"),
         ("4²", "is not a count"),
-        ("\"1,000\"", "could be 1 or 1000"),
     ] {
         for end in ["\n", "\r\n", "\r"] {
             let text = CLEAN.replace("fair,blue,4", &format!("\nfair,blue,{count}")).replace('\n', end);
@@ -112,6 +117,8 @@ fn what_is_not_a_count_is_refused_with_its_line() {
         }
     }
     assert_refused(cells(CLEAN.replace(',', ";").replace('4', "4.000")), "could be 4 or 4000");
+    assert_refused(cells(CLEAN.replace(',', "\t").replace('4', "4,000")), "could be 4 or 4000");
+    assert_eq!(cells(CLEAN.replace('4', "\"4,000\"")), cells(CLEAN.replace('4', "4000")));
     assert_refused(cells(CLEAN.replace('4', "1e300")), "limit");
 }
 
@@ -126,7 +133,7 @@ fn structural_zeros_are_refused_and_absent_cells_are_zero() {
 #[test]
 fn totals_are_never_taken_for_levels() {
     for text in [
-        format!("{CLEAN}Total,,10"),
+        format!("{CLEAN}Total,,12"),
         format!("{CLEAN},Grand total:,11"),
         format!("{CLEAN}TOTAL,TOTAL,10"),
         format!("{CLEAN}All,All,10"),
@@ -146,7 +153,8 @@ fn totals_are_never_taken_for_levels() {
 fn doubtful_files_are_refused_with_the_cause() {
     for (text, cause) in [
         (CLEAN.replacen("dark", "Dark", 1), "`dark` and `Dark` differ only in case"),
-        (CLEAN.replacen("dark", "dark.", 1), "differ only"),
+        (CLEAN.replacen("dark", "**dark**", 1), "differ only"),
+        (CLEAN.replacen("dark", "<b>dark</b>&nbsp;", 1), "differ only"),
         (CLEAN.replacen("dark", "1", 1).replace("dark", "1.0"), "differ only"),
         (CLEAN.replacen("dark", "NA", 1), "line 2, column `Hair`: the value is missing"),
         (CLEAN.replace("Eye", "Hair"), "two columns are named `Hair`"),
@@ -164,7 +172,7 @@ fn doubtful_files_are_refused_with_the_cause() {
         ("N,P\n0,a\n1,a\n0,b\n1,b".into(), "`N` could hold counts or"),
         ("Sex,Y,N\nf,3,4\nm,5,6".into(), "`N` could hold counts or"),
         (",A,B,people\n0,0,0,12\n1,1,0,5\n2,0,1,7\n3,1,1,9".into(), "could be a crosstab"),
-        (cases("name,Hair,Eye", |index, pair| format!("p{index},{pair}")), "`name` differs in every row"),
+        (cases("age,Hair,Eye", |index, pair| format!("{index},{pair}")), "`age` differs in every row"),
         ("count\n1\n2".into(), "no factor"),
         ("Hair,Eye,count\n".into(), "no rows"),
         ("\n\n".into(), "empty"),
@@ -188,4 +196,92 @@ fn too_many_cells_are_refused_before_they_are_allocated() {
     let row = |cell: &dyn Fn(usize) -> String| (0..70).map(cell).collect::<Vec<_>>().join(",") + "\n";
     let text = row(&|factor| format!("F{factor}")) + &row(&|_| "a".into()) + &row(&|_| "b".into());
     assert_refused(cells(text), "limit of 1048576 cells");
+}
+
+#[test]
+fn counts_that_may_be_a_factor_are_warned_of_unless_the_file_says_which() {
+    let read = |text: &str, count| {
+        let file = file(text);
+        (read_counts(&file, count).unwrap().factors.len(), file.remarks().1)
+    };
+    for name in ["weight", "n", "Frequency"] {
+        let text = cases(&format!("Hair,Eye,{name}"), |index, pair| format!("{pair},{}", 1 + index % 3));
+        let (factors, warnings) = read(&text, None);
+        assert!(factors == 2 && warnings[0].contains("may be a factor; set `--count`"), "{warnings:?}");
+        assert_eq!(read(&text, Some("none")), (3, vec![]));
+        assert_eq!(read(&text, Some(name)), (2, vec![]));
+        assert_eq!(read(&CLEAN.replace("count", name), None), (2, vec![]));
+        let quoted =
+            cases(&format!("Hair,Eye,{name},dose"), |index, pair| format!("{pair},\"{}\",1", 1 + index % 3));
+        assert_eq!(read(&quoted, None), (4, vec![]));
+    }
+}
+
+#[test]
+fn chosen_baselines_make_the_table_the_same_for_any_order_of_rows() {
+    let mut options = ReadOptions::default();
+    options.choose_baselines("dose=10, group=(0,5]").unwrap();
+    let mut rows = ["2,\"(5,9]\",1", "10,\"(5,9]\",2", "1,\"(5,9]\",3", "2,\"(0,5]\",4", "1,\"(0,5]\",6"];
+    for _ in 0..rows.len() {
+        rows.rotate_left(1);
+        let table =
+            Counts::read(&file(format!("dose,group,count\n{}", rows.join("\n"))), None, &options).unwrap();
+        assert_eq!(table.factors[0].levels, ["10", "1", "2"]);
+        assert_eq!(table.counts, [0.0, 6.0, 4.0, 2.0, 3.0, 1.0]);
+    }
+    for (text, cause) in [
+        ("Hair=fari", "did you mean `fair`"),
+        ("Hiar=fair", "did you mean `Hair`"),
+        ("Eye=blue,eye=brown", "two baselines"),
+    ] {
+        let mut options = ReadOptions::default();
+        options.choose_baselines(text).unwrap();
+        assert_refused(Counts::read(&file(CLEAN), None, &options), cause);
+    }
+}
+
+#[test]
+fn a_missing_level_may_be_dropped_but_a_missing_count_may_not() {
+    let options = ReadOptions { drop_missing: true, ..ReadOptions::default() };
+    let text = format!("{CLEAN}NA,blue,5\n");
+    assert_refused(cells(&text), "`--drop-missing`");
+    let gapped = file(text);
+    assert_eq!(Counts::read(&gapped, None, &options).unwrap().counts, [3.0, 2.0, 1.0, 4.0]);
+    assert_eq!(gapped.notes(), ["left out 1 of 5 rows, for a missing level"]);
+    assert_refused(Counts::read(&file(CLEAN.replace('4', "NA")), None, &options), "not a count");
+}
+
+#[test]
+fn a_formula_is_read_only_if_it_has_a_result() {
+    for name in ["formula-xlsxwriter.xlsx", "formula-openpyxl.xlsx"] {
+        assert_refused(
+            read_counts(&fixture(name), None),
+            "cell C3 holds the formula `=5+9`, which was never calculated",
+        );
+    }
+    assert_eq!(
+        read_counts(&fixture("formula-with-result.xlsx"), None).unwrap().counts,
+        [12.0, 7.0, 14.0, 0.0]
+    );
+}
+
+#[test]
+fn a_calculated_formula_may_be_zero() {
+    use std::io::{Cursor, Read, Write};
+    // A spreadsheet program that saves the workbook withdraws its request for a calculation.
+    let bytes = fixture("formula-xlsxwriter.xlsx").contents().unwrap();
+    let (mut written, mut saved) =
+        (zip::ZipArchive::new(Cursor::new(bytes)).unwrap(), zip::ZipWriter::new(Cursor::new(Vec::new())));
+    for index in 0..written.len() {
+        let (mut part, mut text) = (written.by_index(index).unwrap(), String::new());
+        part.read_to_string(&mut text).unwrap();
+        saved
+            .start_file_from_path(part.enclosed_name().unwrap(), zip::write::SimpleFileOptions::default())
+            .unwrap();
+        saved.write_all(text.replace(" fullCalcOnLoad=\"1\"", "").replace("5+9", "5-5").as_bytes()).unwrap();
+    }
+    assert_eq!(
+        read_counts(&file(saved.finish().unwrap().into_inner()), None).unwrap().counts,
+        [12.0, 7.0, 0.0, 0.0]
+    );
 }

@@ -1,7 +1,7 @@
 //! Seeded fuzzing of table detection.
 
 use super::*;
-use crate::data::{ReadOptions, Roles, Sheet, Variables};
+use crate::data::{Roles, Sheet, Variables};
 use crate::numerics::{Stream, StreamKey};
 
 fn pick<T: Copy>(stream: &mut Stream, choices: &[T]) -> T {
@@ -127,8 +127,12 @@ fn damaged_files_never_panic() {
     ];
     for trial in 0..3000 {
         let mut stream = StreamKey::from_seed(2).stream(trial);
-        let (rows, _) = random_table(&mut stream);
-        let mut bytes = save(&rows[..rows.len().min(12)], &mut stream);
+        let mut bytes = if trial % 3 == 0 {
+            random_nested(&mut stream).0.into_bytes()
+        } else {
+            let (rows, _) = random_table(&mut stream);
+            save(&rows[..rows.len().min(12)], &mut stream)
+        };
         for _ in 0..=stream.index(6) {
             let start = stream.index(bytes.len() + 1);
             let end = bytes.len().min(start + pick(&mut stream, &[0, 1, 5, 500]));
@@ -154,6 +158,76 @@ fn damaged_files_never_panic() {
                 Ok((data, kept)) => assert!(data.response.len() == kept.len() && kept.len() <= whole.len()),
                 refusal => assert_refused(refusal, ""),
             }
+        }
+    }
+}
+
+/// A random table with several factors down the side or across the top, laid out as R or pandas would.
+fn random_nested(stream: &mut Stream) -> (String, Cells) {
+    const LEVELS: [[&str; 3]; 3] = [["no", "yes", "perhaps"], ["1", "2", "3"], ["<140", "été", "180+"]];
+    let (down, across) = pick(stream, &[(2, 1), (1, 2), (2, 2), (3, 1), (2, 3)]);
+    let mut combinations = |factors: usize| {
+        (0..factors).fold(vec![Vec::new()], |starts: Vec<Vec<&str>>, _| {
+            let levels = pick(stream, &LEVELS)[..2 + stream.index(2)].to_vec();
+            starts
+                .iter()
+                .flat_map(|start| levels.iter().map(|&level| [&start[..], &[level]].concat()))
+                .collect()
+        })
+    };
+    let (sides, heads) = (combinations(down), combinations(across));
+    let (repeats, has_spacer) = (stream.index(2) == 0, stream.index(2) == 0);
+    let label = |all: &[Vec<&str>], at: usize, depth: usize| {
+        let is_repeat = at > 0 && all[at - 1][..=depth] == all[at][..=depth];
+        if is_repeat && !repeats { String::new() } else { all[at][depth].to_owned() }
+    };
+    let (corner, mut rows, mut cells) = (down + usize::from(has_spacer), Vec::new(), Cells::new());
+    for depth in 0..across {
+        let mut row = vec![String::new(); corner];
+        row[corner - 1] = format!("top{depth}");
+        rows.push(
+            row.into_iter().chain((0..heads.len()).map(|at| label(&heads, at, depth))).collect::<Vec<_>>(),
+        );
+    }
+    rows.push((0..down).map(|depth| format!("side{depth}")).collect());
+    for (at, side) in sides.iter().enumerate() {
+        let mut row: Vec<String> = (0..down).map(|depth| label(&sides, at, depth)).collect();
+        row.resize(corner, String::new());
+        for head in &heads {
+            let count = 1 + stream.index(200);
+            cells.insert(side.iter().chain(head).map(|&label| label.to_owned()).collect(), count as f64);
+            row.push(count.to_string());
+        }
+        rows.push(row);
+    }
+    let separator = pick(stream, &[",", ";", "\t", " "]);
+    let line = |row: &Vec<String>| {
+        let padded = (0..corner + heads.len()).map(|at| row.get(at).map_or("", String::as_str));
+        let width = if separator == " " { 7 } else { 0 };
+        padded.map(|cell| format!("{cell:width$}")).collect::<Vec<_>>().join(separator) + "\n"
+    };
+    (rows.iter().map(line).collect(), cells)
+}
+
+#[test]
+fn nested_crosstabs_are_read_rightly() {
+    for trial in 0..500 {
+        let (text, expected) = random_nested(&mut StreamKey::from_seed(3).stream(trial));
+        assert_eq!(cells(&text), Ok(expected), "\n{text}");
+    }
+}
+
+#[test]
+fn damaged_workbooks_never_panic() {
+    for trial in 0..300 {
+        let mut stream = StreamKey::from_seed(4).stream(trial);
+        let name = pick(&mut stream, &["pandas.xlsx", "formula-with-result.xlsx"]);
+        let mut bytes = fixture(name).contents().unwrap();
+        let at = 4 + stream.index(bytes.len() - 4);
+        bytes[at] = stream.index(256) as u8;
+        match read_counts(&file(bytes), None) {
+            Ok(table) => assert!(table.counts.iter().all(|count| *count >= 0.0 && count.fract() == 0.0)),
+            refusal => assert_refused(refusal, ""),
         }
     }
 }

@@ -2,11 +2,13 @@
 
 mod counts;
 mod fuzz;
+mod nested;
+mod regression;
 mod sheets;
 
 use std::collections::BTreeMap;
 
-use super::{Counts, DataFile, read_counts};
+use super::{Counts, DataFile, ReadOptions, read_counts};
 use crate::error::Result;
 
 fn file(bytes: impl AsRef<[u8]>) -> DataFile {
@@ -36,6 +38,16 @@ fn cells_of(table: &Counts) -> Cells {
 
 fn cells(bytes: impl AsRef<[u8]>) -> Result<Cells> {
     read_counts(&file(bytes), None).map(|table| cells_of(&table))
+}
+
+/// A file that R, pandas or a spreadsheet library wrote.
+fn fixture(name: &str) -> DataFile {
+    let path = format!("{}/tests/fixtures/tables/{name}", env!("CARGO_MANIFEST_DIR"));
+    file(std::fs::read(path).unwrap())
+}
+
+fn sheet(name: &str) -> ReadOptions {
+    ReadOptions { sheet: Some(name.to_owned()), ..ReadOptions::default() }
 }
 
 fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {

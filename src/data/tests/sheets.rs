@@ -1,5 +1,5 @@
 use super::*;
-use crate::data::{ReadOptions, Roles, Sheet, Values, Variables};
+use crate::data::{Roles, Sheet, Values, Variables};
 
 fn column(text: &str, name: &str) -> Result<Vec<f64>> {
     Sheet::read(&file(text))?.numbers(name)
@@ -63,6 +63,9 @@ fn text_columns_are_factors_but_a_slip_among_numbers_is_an_error() {
     assert_refused(read("x,y\n1,2\n2o,3\n1,5", &[]), "line 3, column `x`: `2o` is not a number");
     assert_refused(read("g,y\nu,2\nU,3\nu,5", &[]), "differ only in case");
     assert_refused(read("x,y\n1,2\n2,3\n4,5\n7,10", &[]), "line 5: this is a row of totals");
-    assert_refused(read("g,y\nu,2\nv,3\nu,5\nTotal,10", &[]), "totals");
+    assert_refused(read("g,y\nu,2\nv,3\nu,5\nTotal,11", &[]), "totals");
+    assert_eq!(read("g,y\nu,2\nv,3\nu,5\nTotal,10", &[]).unwrap().response, [2.0, 3.0, 5.0]);
+    assert_eq!(read("x,y,remark\n1,2,seen\n2,3,seen\n1,5,seen", &[]).unwrap().predictors.len(), 1);
+    assert_refused(read("x,y\n1,(2)\n2,3\n1,5", &[]), "put a minus sign in front");
     assert_refused(read(",x,y\na,1,2\nb,2,3\nSum,3,5", &[]), "totals");
 }

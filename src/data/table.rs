@@ -222,7 +222,7 @@ fn read_head(rows: &mut dyn Rows, may_open_with_comments: bool) -> Result<(Vec<R
     while head.len() < SAMPLE_ROWS && (cells < SAMPLE_CELLS || head.len() < 20) && rows.advance(&mut row)? {
         if head.is_empty() && may_open_with_comments && row.is_comment() {
             last_comment = Some(row.clone());
-        } else if !row.is_blank() && !(last_comment.is_some() && row.is_comment()) {
+        } else if !(row.is_blank() || (last_comment.is_some() && row.is_comment())) {
             cells += row.cells.len();
             head.push(row.clone());
         }

@@ -1,5 +1,7 @@
 //! What [`select`](crate::select) finds.
 
+use std::path::Path;
+
 use serde::Serialize;
 
 use super::source::as_text;
@@ -9,6 +11,7 @@ use crate::models::loglinear::Table;
 use crate::models::loglinear::select::{Interval, ModelPosterior, Ranked, reading};
 use crate::output::{Estimate, Output, Status};
 use crate::report::plot_output;
+use crate::store::write_file;
 
 const GRAPHS: &str = r#"
 name = "graphs"
@@ -55,9 +58,9 @@ pub struct SelectAnswer {
 }
 
 impl SelectAnswer {
-    /// The graphs of the leading models, as SVG.
-    pub fn draw_graphs(&self) -> Result<String> {
-        plot_output(&self.graphs, GRAPHS)
+    /// Draws the graphs of the leading models in an SVG file.
+    pub fn draw_graphs(&self, path: impl AsRef<Path>) -> Result<()> {
+        write_file(path.as_ref(), plot_output(&self.graphs, GRAPHS)?)
     }
 }
 

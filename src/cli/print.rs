@@ -2,7 +2,6 @@
 
 use std::io::{ErrorKind, Write};
 
-use crate::data::DataFile;
 use crate::error::{Error, Result};
 
 /// Prints `text` and a newline. A closed pipe, as under `| head`, is no error.
@@ -40,12 +39,6 @@ pub fn columns(header: &[&str], rows: &[Vec<String>]) -> Result<()> {
         line(row.iter().zip(&layout).map(pad).collect::<Vec<_>>().join("  ").trim_end())?;
     }
     Ok(())
-}
-
-/// Tells the user what the readers of a file skipped or assumed.
-pub fn notes(file: &DataFile) {
-    let (notes, warnings) = file.remarks();
-    remarks(&notes, &warnings);
 }
 
 /// Prints an answer's notes and warnings on standard error.

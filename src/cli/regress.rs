@@ -4,10 +4,9 @@ use std::path::PathBuf;
 
 use super::table_args::{ReadArgs, one_of};
 use super::{Context, Outcome, print};
-use crate::report::format_estimate;
 use crate::{
     BayesFactor, FactorComparison, Fraction, ModelPrior, Named, RegressAnswer, RegressRequest,
-    RegressionModel, Result, Status, TrainingBase, regress,
+    RegressionModel, Result, Status, TrainingBase, format_estimate, regress,
 };
 
 const MODELS_SHOWN: usize = 10;

@@ -7,11 +7,9 @@ use clap::value_parser;
 
 use super::table_args::{PRIOR_HELP, TableArgs, one_of, read_tolerance};
 use super::{Context, Outcome, print};
-use crate::report::format_estimate;
-use crate::store::write_file;
 use crate::{
     Error, ModelAverage, ModelChoice, ModelSearch, ModelSpace, Named, RankedModel, Result, SelectAnswer,
-    SelectRequest, TermInclusion, select,
+    SelectRequest, TermInclusion, format_estimate, select,
 };
 
 #[derive(Debug, clap::Args)]
@@ -79,7 +77,7 @@ pub fn run(args: Args, context: &Context) -> Result<Outcome> {
         show_sensitivity(&answer)?;
     }
     if let Some(path) = &args.plot {
-        write_file(path, answer.draw_graphs()?)?;
+        answer.draw_graphs(path)?;
     }
     Ok(Outcome::Success)
 }

@@ -21,17 +21,40 @@ pub fn cut(text: &str) -> Option<Vec<Row>> {
     {
         return None;
     }
-    let (numbers, lines): (Vec<u64>, Vec<Vec<char>>) =
+    let (numbers, mut lines): (Vec<u64>, Vec<Vec<char>>) =
         lines.drain(start..).map(|(number, line)| (number, line.chars().collect())).unzip();
-    let spans = join_words(spans(&lines), &lines);
-    // Ragged lines would otherwise make far more cells than the text has letters.
-    (spans.len() * lines.len() <= text.len()).then(|| {
-        let row = |(line, letters): (u64, &Vec<char>)| Row {
-            line,
-            cells: spans.iter().map(|span| within(letters, span).iter().collect::<String>()).collect(),
+    let (mut columns, mut corners) = (spans(&lines), Vec::new());
+    if let Some((at, end)) = names_line(&columns, &lines) {
+        // A long name in the corner would bridge the gaps between the labels below it.
+        for line in &mut lines[..at] {
+            corners.push(
+                line.iter_mut().take(end).map(|letter| std::mem::replace(letter, ' ')).collect::<String>(),
+            );
+        }
+        let has_own_column = corners.iter().all(|corner| corner.trim().is_empty());
+        columns = join_words(&spans(&lines), &lines, at, has_own_column);
+    }
+    let row = |(at, (line, letters)): (usize, (u64, &Vec<char>))| {
+        let cell = |(column, span)| match corners.get(at) {
+            Some(corner) if column == 0 => corner.clone(),
+            _ => within(letters, span).iter().collect(),
         };
-        numbers.into_iter().zip(&lines).map(row).collect()
-    })
+        Row { line, cells: columns.iter().enumerate().map(cell).collect() }
+    };
+    // Ragged lines would otherwise make far more cells than the text has letters.
+    (columns.len() * lines.len() <= text.len())
+        .then(|| numbers.into_iter().zip(&lines).enumerate().map(row).collect())
+}
+
+fn fills(line: &[char], span: &Range<usize>) -> bool {
+    within(line, span).iter().any(|letter| !letter.is_whitespace())
+}
+
+/// The line that holds only the names of the rows' factors, and the position at which their columns end.
+fn names_line(spans: &[Range<usize>], lines: &[Vec<char>]) -> Option<(usize, usize)> {
+    let (first, last) = (spans.first()?, spans.last()?);
+    let at = lines.iter().rposition(|line| fills(line, first) && !fills(line, last)).filter(|&at| at > 0)?;
+    Some((at, spans.iter().rfind(|span| fills(&lines[at], span))?.end))
 }
 
 fn within<'a>(line: &'a [char], span: &Range<usize>) -> &'a [char] {
@@ -58,17 +81,16 @@ fn spans(lines: &[Vec<char>]) -> Vec<Range<usize>> {
     filled.chunk_by(|a, b| a == b).filter_map(span).collect()
 }
 
-/// Rejoins labels of several words, which the line that names the rows' factors tells from columns.
-fn join_words(spans: Vec<Range<usize>>, lines: &[Vec<char>]) -> Vec<Range<usize>> {
-    let fills =
-        |line: &[char], span: &Range<usize>| within(line, span).iter().any(|letter| !letter.is_whitespace());
-    let (Some(first), Some(last)) = (spans.first(), spans.last()) else { return spans };
-    let names_line =
-        lines.iter().rposition(|line| fills(line, first) && !fills(line, last)).filter(|&at| at > 0);
-    let Some((heads, [names, body @ ..])) = names_line.map(|at| lines.split_at(at)) else { return spans };
+/// Rejoins labels of several words, which the line of names `at` tells from columns.
+/// R names the columns' factors in a column of their own, and pandas in the corner.
+fn join_words(
+    spans: &[Range<usize>],
+    lines: &[Vec<char>],
+    at: usize,
+    has_own_column: bool,
+) -> Vec<Range<usize>> {
+    let (heads, names, body) = (&lines[..at], &lines[at], &lines[at + 1..]);
     let last_named = spans.iter().rposition(|span| fills(names, span)).unwrap_or(0);
-    // R names the columns' factors in a column of their own, and pandas in the corner.
-    let has_own_column = !heads.iter().any(|line| fills(line, &(first.start..spans[last_named].end)));
     let (mut joined, mut pending): (Vec<Range<usize>>, Option<usize>) = (Vec::new(), None);
     let mut in_labels = true;
     for (position, span) in spans.iter().enumerate() {

@@ -2,9 +2,10 @@
 
 use std::collections::HashSet;
 
+use super::format::Declared;
 use super::names::{may_mean_counts, may_mean_row_names, means_counts, means_index_level, means_total};
 use super::number::is_number;
-use super::row::{Declared, Row, quote};
+use super::row::{Row, quote};
 use super::table::{Column, Table};
 use super::{DataFile, find_name};
 use crate::error::{Result, unknown_name};

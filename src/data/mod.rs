@@ -9,6 +9,7 @@ pub mod draws;
 mod file;
 mod file_set;
 mod form;
+mod format;
 mod formulas;
 mod gzip;
 mod header;

@@ -99,13 +99,14 @@ fn read_rows(Opened { source, head, .. }: &mut Opened, stated: bool) -> Result<O
     }
 }
 
-/// R's `format` leaves its own quotation marks within a cell.
 fn label(row: &Row, column: usize) -> &str {
     unquoted(row.cell(column))
 }
 
+/// R's `format` leaves its own quotation marks within a cell, and `write.table` escapes them with backslashes.
 fn unquoted(cell: &str) -> &str {
-    cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(cell)
+    let escaped = || Some(cell.strip_prefix('\\')?.split_once("\\\"")?.0);
+    cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).or_else(escaped).unwrap_or(cell)
 }
 
 /// Blanks before a label repeat the labels of the entry before. Blanks after one mark a total.

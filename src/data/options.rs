@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::names::{find_name, folded};
 use super::row::quote;
-use crate::error::unknown_name;
+use crate::error::{Error, unknown_name};
 
 /// Ends a refusal of a missing value.
 pub(super) const OR_DROP: &str =
@@ -64,14 +64,17 @@ impl Baseline {
 
 impl ReadOptions {
     /// Adds the baselines in text such as `batch=b1, dose=(0,5]`. A comma divides only before a `=`.
-    pub(crate) fn choose_baselines(&mut self, text: &str) -> Result<(), String> {
+    pub fn choose_baselines(&mut self, text: &str) -> crate::Result<()> {
         let mut items: Vec<(&str, String)> = Vec::new();
         for piece in text.split(',') {
             match (piece.split_once('='), items.last_mut()) {
                 (Some((factor, level)), _) => items.push((factor, level.to_owned())),
                 (None, Some((_, level))) => level.extend([",", piece]),
                 (None, None) => {
-                    return Err(format!("write FACTOR=LEVEL, as in batch=b1, not {}", quote(text)));
+                    return Err(Error::input(format!(
+                        "write FACTOR=LEVEL, as in batch=b1, not {}",
+                        quote(text)
+                    )));
                 }
             }
         }

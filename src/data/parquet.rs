@@ -6,8 +6,9 @@ use std::io::Cursor;
 use polars::prelude::{ArrowDataType, DataFrame, DataType, ParquetReader, PolarsResult, SerReader};
 
 use super::DataFile;
+use super::format::{Declared, RowSource, Types};
 use super::number::Marks;
-use super::row::{Declared, Place, Row, RowSource, Rows, Types, quote};
+use super::row::{Place, Row, Rows, quote};
 use crate::error::Result;
 
 /// About how many cells are held as text at once.

@@ -2,11 +2,12 @@
 
 use std::collections::HashSet;
 
+use super::format::Declared;
 use super::levels::Levels;
 use super::names::{is_missing, may_mean_row_names};
 use super::number::is_number;
 use super::options::rebase;
-use super::row::{Declared, quote};
+use super::row::quote;
 use super::{DataFile, Sheet};
 use crate::error::Result;
 

@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 use std::fmt::Display;
 
+use super::format::Declared;
 use super::names::{is_missing, means_total};
 use super::number::{Marks, is_number};
 use super::options::OR_DROP;
-use super::row::{Declared, Place, quote};
+use super::row::{Place, quote};
 use super::table::{Opened, Table};
 use super::{DataFile, ReadOptions, find_name};
 use crate::error::{Error, Result, unknown_name};

@@ -3,10 +3,11 @@
 use std::collections::HashSet;
 use std::io::Read;
 
+use super::format::{Declared, RowSource, TYPED_LINES, Types};
 use super::header::{self, Layout};
 use super::names::{composed, may_be_a_unit, means_index_level, means_row_names};
 use super::number::{Marks, is_number};
-use super::row::{Declared, Place, Row, RowSource, Rows, TYPED_LINES, Types, quote};
+use super::row::{Place, Row, Rows, quote};
 use super::{DataFile, text, workbook};
 use crate::error::Result;
 use crate::numerics::checkpoint;

@@ -7,8 +7,9 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::DataFile;
+use super::format::{RowSource, TYPED_LINES, Types};
 use super::number::{Marks, is_number};
-use super::row::{Place, Row, RowSource, Rows, TYPED_LINES, Types};
+use super::row::{Place, Row, Rows};
 use crate::error::Result;
 
 /// How much of a file is searched for its separator.

@@ -137,8 +137,8 @@ fn read_response(
             }
             (levels, _) if levels.len() == 2 => {
                 return Err(sheet.place.error(format!(
-                    "the response {} is {} or {}, not a number; say which of them is 0 with `--baseline` (in an \
-                     experiment, `baseline`), as in {}",
+                    "{1} is not a number; the response {0} is {1} or {2}, so say which of them is 0 with `--baseline` (in an \
+                     experiment, `baseline`), as in {3}",
                     quote(name),
                     quote(&levels[0]),
                     quote(&levels[1]),

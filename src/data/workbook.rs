@@ -5,8 +5,9 @@ use std::io::Cursor;
 
 use calamine::{Data, Dimensions, Range, Reader, SheetVisible, Sheets};
 
+use super::format::{RowSource, TYPED_LINES, Types};
 use super::number::Marks;
-use super::row::{Place, Row, RowSource, Rows, TYPED_LINES, Types, quote};
+use super::row::{Place, Row, Rows, quote};
 use super::{DataFile, find_name, formulas};
 use crate::error::{Result, unknown_name};
 

@@ -113,7 +113,6 @@ fn data_that_cannot_be_analysed_are_refused_with_the_cause() {
             "`z` is collinear with `x1`, `x3`;",
         ),
         (with_column("z", |_, _| "4.2".into()), "`z` is constant"),
-        (with_column("z", |_, _| "same".into()), "`z` is constant"),
         (with_column("z", |_, x| (2.0 * x[4]).to_string()), "exact linear function of `z`"),
         (
             with_column("z", |row, _| if row == 3 { "NA".into() } else { (row * row).to_string() }),
@@ -129,6 +128,8 @@ fn data_that_cannot_be_analysed_are_refused_with_the_cause() {
     ] {
         assert_refused(&regress_text(&text, ""), cause);
     }
+    let remarks = with_column("z", |_, _| "same".into());
+    assert_refused(&regress_text(&remarks, "--predictors x1,z"), "`z` is constant");
     assert_refused(&regress("builtin:hald", "--predictors x1,y"), "is the response");
     assert_refused(&regress_text(&noise(60, 18), "--training-samples 1000000"), "too many");
 }

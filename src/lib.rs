@@ -23,6 +23,10 @@ pub use analysis::experiment::{
     Experiment, ListedEntry, ListedKey, ListedSection, Listing, LoadOptions, Results, RunOptions, Slurm,
     merge, verify,
 };
+pub use analysis::program::{
+    CompareAnswer, CompareRequest, ComparedModel, DrawsLayout, ProgramEvidenceAnswer, ProgramEvidenceRequest,
+    SampleAnswer, SampleRequest, compare, is_stan_program, program_evidence, sample,
+};
 pub use analysis::{
     DataSource, EvidenceAnswer, EvidenceRequest, FactorComparison, ModelAverage, ModelChoice,
     PredictorInclusion, RankedModel, RegressAnswer, RegressRequest, RegressionModel, SelectAnswer,

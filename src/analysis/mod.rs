@@ -3,6 +3,7 @@
 pub mod diagnose;
 mod evidence;
 pub mod experiment;
+pub mod program;
 mod regress;
 mod regress_answer;
 mod select;

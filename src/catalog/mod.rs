@@ -17,7 +17,7 @@ mod typed;
 
 pub use entry::{About, Family, Job, Method, Sampler};
 pub use param::Param;
-pub(crate) use param::{Kind, Presence};
+pub(crate) use param::{Kind, Presence, Role};
 pub(crate) use settings::Value;
 pub use settings::{SamplerChoice, Settings};
 pub(crate) use spec::SimulatedSpec;

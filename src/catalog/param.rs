@@ -24,6 +24,18 @@ pub(crate) enum Presence {
     Default(&'static str),
 }
 
+/// What a key names, where that decides how it is read.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Role {
+    Plain,
+    /// A file whose hash covers its includes, or a library.
+    StanProgram,
+    /// A copy of posteriordb. Its path is no part of a job's identity.
+    Database,
+    /// A posterior of the database that an earlier key names, or a word for several.
+    Posterior,
+}
+
 /// One key of a family, method or sampler. It is required unless it has a default or is optional.
 #[derive(Debug, Clone, Copy)]
 pub struct Param {
@@ -33,12 +45,13 @@ pub struct Param {
     pub(crate) presence: Presence,
     pub(crate) range: (f64, f64),
     pub(crate) quick_floor: Option<usize>,
+    pub(crate) role: Role,
 }
 
 impl Param {
     pub(super) const fn new(name: &'static str, help: &'static str, kind: Kind) -> Self {
         let range = (f64::NEG_INFINITY, f64::INFINITY);
-        Self { name, help, kind, presence: Presence::Required, range, quick_floor: None }
+        Self { name, help, kind, presence: Presence::Required, range, quick_floor: None, role: Role::Plain }
     }
 
     /// A whole number, from 1 unless [`range`](Self::range) says otherwise.
@@ -108,6 +121,10 @@ impl Param {
     #[must_use]
     pub const fn above_zero(self) -> Self {
         Self { kind: Kind::Positive, ..self }
+    }
+
+    pub(crate) const fn role(self, role: Role) -> Self {
+        Self { role, ..self }
     }
 
     /// Narrows a choice to some of its words.

@@ -1,6 +1,7 @@
 //! The command line: one file for each command, with arguments in and text or JSON out.
 
 mod cluster;
+mod compare;
 mod diagnose;
 mod evidence;
 mod init;
@@ -11,6 +12,7 @@ mod print;
 mod progress;
 mod regress;
 mod run;
+mod sample;
 mod select;
 mod signals;
 mod table_args;
@@ -46,8 +48,12 @@ enum Command {
     Merge(merge::Args),
     /// Rerun a results folder from its manifests, and say whether it still holds
     Verify(verify::Args),
-    /// The evidence of one log-linear model for a contingency table
+    /// The evidence of a Stan program, or of one log-linear model for a contingency table
     Evidence(evidence::Args),
+    /// Draws from a Stan program, with diagnostics
+    Sample(sample::Args),
+    /// Bayes factors and posterior probabilities of Stan programs
+    Compare(compare::Args),
     /// Posterior probabilities of log-linear models for a contingency table
     Select(select::Args),
     /// Variable selection in linear regression by default Bayes factors
@@ -112,6 +118,8 @@ fn dispatch(cli: Cli, catalog: Catalog) -> Result<Outcome> {
             print::line(String::from_utf8_lossy(&script).trim_end()).map(|()| Outcome::Success)
         }
         Command::Evidence(args) => evidence::run(args, &context),
+        Command::Sample(args) => sample::run(args, &context),
+        Command::Compare(args) => compare::run(args, &context),
         Command::Select(args) => select::run(args, &context),
         Command::Regress(args) => regress::run(args, &context),
         Command::Diagnose(args) => diagnose::run(args, &context),

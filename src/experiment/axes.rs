@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::document::{Item, Node, Place, Table};
 use super::values::{Choice, Reader, find};
-use crate::catalog::{About, Kind, Param, Presence, SamplerChoice, Settings, Value};
+use crate::catalog::{About, Kind, Param, Presence, Role, SamplerChoice, Settings, Value};
 use crate::error::{Error, Result};
 
 /// `--quick` divides simulation effort by this.
@@ -195,6 +195,11 @@ impl Reader<'_> {
             Kind::Sampler => {
                 for member in node.members() {
                     choices.extend(self.samplers(member)?);
+                }
+            }
+            _ if param.role == Role::Posterior => {
+                for member in node.members() {
+                    choices.extend(self.posteriors(member)?);
                 }
             }
             _ => {

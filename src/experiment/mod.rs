@@ -35,6 +35,7 @@ use self::values::Reader;
 use crate::catalog::Catalog;
 use crate::data::DataFile;
 use crate::error::Result;
+use crate::foreign::stan::engine_version;
 use crate::numerics::DEFAULT_SEED;
 
 /// The newest version of the experiment format.
@@ -67,6 +68,8 @@ pub struct Experiment {
     /// By the path as written.
     pub files: BTreeMap<String, Arc<DataFile>>,
     pub runs_programs: bool,
+    /// What the Stan engine is, if a job needs it and the experiment is to be run.
+    pub stan_engine: Option<String>,
     pub tables: Vec<TableSpec>,
     pub plots: Vec<PlotSpec>,
     pub claims: Vec<ClaimSpec>,
@@ -90,7 +93,7 @@ impl Experiment {
             ..Reader::new(catalog, source.folder())
         };
         let grid = entries::read_grid(&document, seed, &mut reader)?;
-        let Reader { files, runs_programs, .. } = reader;
+        let Reader { files, runs_programs, uses_stan_engine, .. } = reader;
 
         let publication = document.text("source")?;
         let tables = read_numbered(&document, "table", TableSpec::read)?;
@@ -113,6 +116,9 @@ impl Experiment {
             publication,
             files,
             runs_programs,
+            stan_engine: (uses_stan_engine && options.known_hashes.is_none())
+                .then(engine_version)
+                .transpose()?,
             tables,
             plots,
             claims,

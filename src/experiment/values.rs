@@ -5,9 +5,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::document::{Item, Node};
-use crate::catalog::{About, Catalog, Command, Kind, Param, Value, parse_real};
+use crate::catalog::{About, Catalog, Command, Kind, Param, Role, Value, parse_real};
 use crate::data::DataFile;
 use crate::error::{Error, Result, unknown_name};
+use crate::foreign::stan::{self, posteriordb};
 
 /// One value of one key.
 #[derive(Debug, Clone)]
@@ -29,6 +30,10 @@ pub struct Reader<'a> {
     /// By the path as written.
     pub files: BTreeMap<String, Arc<DataFile>>,
     pub runs_programs: bool,
+    /// Whether a job needs the Stan engine.
+    pub uses_stan_engine: bool,
+    /// The copy of posteriordb that was last named.
+    pub database: String,
 }
 
 impl<'a> Reader<'a> {
@@ -40,6 +45,8 @@ impl<'a> Reader<'a> {
             known_hashes: None,
             files: BTreeMap::new(),
             runs_programs: false,
+            uses_stan_engine: false,
+            database: String::new(),
         }
     }
 
@@ -74,25 +81,72 @@ impl<'a> Reader<'a> {
             }
             Kind::Flag => (Value::Flag(node.flag()?), shown.clone()),
             Kind::File => {
-                let file = self.file(node, &shown)?;
+                let is_library = param.role == Role::StanProgram && stan::is_library(Path::new(&shown));
+                self.runs_programs |= is_library;
+                self.uses_stan_engine |= param.role == Role::StanProgram && !is_library;
+                let file = match param.role {
+                    Role::StanProgram => self.opened(node, &shown, stan::open_program)?,
+                    _ => self.file(node, &shown)?,
+                };
                 (Value::File(file.clone()), file.hash().to_owned())
             }
             Kind::Choice(words) if !words.contains(&shown.as_str()) => {
                 return Err(node.place.error(unknown_name(&node.key, &shown, words)));
+            }
+            _ if param.role == Role::Database => {
+                self.database = shown.replace('\\', "/");
+                (Value::Text(shown.as_str().into()), String::new())
             }
             _ => (Value::Text(shown.as_str().into()), format!("{shown:?}")),
         };
         Ok(Choice { value, canonical, cells: vec![(node.key.clone(), shown.into())] })
     }
 
+    /// The posteriors of posteriordb that one value names.
+    pub fn posteriors(&mut self, node: &Node) -> Result<Vec<Choice>> {
+        let (word, database) = (node.text()?, self.folder.join(&self.database));
+        self.uses_stan_engine = true;
+        // A manifest lists the members of a set under its word, so that they are known without the database.
+        let is_set = ["references", "all"].contains(&word.as_str());
+        let prefix =
+            if is_set { format!("{}/{word}/", self.database) } else { format!("{}/", self.database) };
+        let names = match self.known_hashes {
+            _ if !is_set => vec![word],
+            Some(hashes) => {
+                hashes.keys().filter_map(|key| key.strip_prefix(&prefix)).map(String::from).collect()
+            }
+            None => posteriordb::names(&database, word == "references")
+                .map_err(|cause| node.place.error(cause))?,
+        };
+        if names.is_empty() {
+            return Err(node.error("names no posterior of this database"));
+        }
+        let choice = |name: String| {
+            let file =
+                self.opened(node, &format!("{prefix}{name}"), |_, _| posteriordb::open(&database, &name))?;
+            let canonical = file.hash().to_owned();
+            Ok(Choice { value: Value::File(file), canonical, cells: vec![(node.key.clone(), name.into())] })
+        };
+        names.into_iter().map(choice).collect()
+    }
+
     fn file(&mut self, node: &Node, written: &str) -> Result<Arc<DataFile>> {
+        self.opened(node, written, |path, folder| DataFile::open(path, folder))
+    }
+
+    fn opened(
+        &mut self,
+        node: &Node,
+        written: &str,
+        open: impl FnOnce(&Path, &Path) -> Result<DataFile>,
+    ) -> Result<Arc<DataFile>> {
         if let Some(file) = self.files.get(written) {
             return Ok(file.clone());
         }
         let file = match self.known_hashes.and_then(|hashes| hashes.get(written)) {
             Some(hash) => DataFile::absent(written, hash),
             // A path typed on Windows works everywhere.
-            None => DataFile::open(written.replace('\\', "/"), self.folder)
+            None => open(Path::new(&written.replace('\\', "/")), self.folder)
                 .map_err(|cause| node.place.error(cause))?,
         };
         Ok(self.files.entry(written.to_owned()).or_insert(Arc::new(file)).clone())

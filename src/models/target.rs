@@ -107,7 +107,8 @@ impl dyn Target {
 pub struct EvidenceTerms<'a> {
     /// The known terms that the density leaves out.
     pub log_offset: f64,
-    /// The prior, in the same coordinates, if the density holds it unnormalised.
+    /// The prior, if the density holds it unnormalised. Unless it has all the density's coordinates, it is
+    /// only the part of the prior whose mass is not in `log_offset`.
     pub prior: Option<&'a dyn Target>,
 }
 
@@ -123,6 +124,11 @@ pub trait Truth: Target {
     /// The true value of the quantity `name`, or of `name[index]`, where it is known.
     fn truth(&self, _name: &str, _index: Option<&str>) -> Option<f64> {
         None
+    }
+
+    /// Measures of a method's whole output against the truth, which the harness adds to its estimates.
+    fn scores(&self, _output: &Output) -> Output {
+        Output::default()
     }
 
     /// The true marginal density of a reported variable at `x`, where it is known.

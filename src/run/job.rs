@@ -61,6 +61,7 @@ fn checked(mut output: Output) -> Result<Output> {
 }
 
 fn join_truth(mut output: Output, target: &dyn Truth, keep_draws: bool, replicate: u64) -> Finding {
+    output.estimates.extend(target.scores(&output).estimates);
     let truth = |(quantity, _)| {
         let (name, index) = split_quantity(quantity);
         target.truth(name, index).filter(|truth| !truth.is_nan())

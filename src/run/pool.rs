@@ -168,7 +168,10 @@ impl Shared {
         let frame = Frame::new(job.id, record)?;
         if let Some(log) = lock(&self.logs).get_mut(job.plan) {
             log.append(&frame)?;
-            if record.wall_seconds > FLUSH_AFTER_SECONDS {
+            // A crash in a Stan library takes the process with it, and whatever has not been written.
+            let may_crash =
+                |plan: &Plan| plan.experiment.stan_engine.is_some() || plan.experiment.runs_programs;
+            if record.wall_seconds > FLUSH_AFTER_SECONDS || self.plans.iter().any(may_crash) {
                 log.flush()?;
             }
             self.done.fetch_add(1, Ordering::Relaxed);

@@ -73,7 +73,7 @@ pub fn verify(folder: &Path, request: &VerifyOptions) -> Result<Verification> {
     }
     let options = Options { seed: Some(manifest.seed), quick: manifest.quick, known_hashes: None };
     let current = Experiment::load(manifest.source(folder), &request.catalog, options)?;
-    let code = Code::current(&request.catalog)?;
+    let code = Code::current(&request.catalog, &current)?;
     let changes = changes(&manifest, &current, &code);
 
     let key = StreamKey::from_seed(request.seed.unwrap_or(DEFAULT_SEED));

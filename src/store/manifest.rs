@@ -37,6 +37,9 @@ pub struct Code {
     pub version: String,
     /// `SOURCE-BUILD`, two hashes. The first release wrote the source's alone.
     pub fingerprint: String,
+    /// The Stan engine, if the experiment uses it. It counts as source in the fingerprint.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub stan_engine: Option<String>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -131,7 +134,7 @@ fn resolve(folder: &Path, relative: &str) -> PathBuf {
 
 impl Code {
     /// The code now running. A catalog with outside entries is known by its whole executable.
-    pub fn current(catalog: &Catalog) -> Result<Self> {
+    pub fn current(catalog: &Catalog, experiment: &Experiment) -> Result<Self> {
         let mut fingerprint = include_str!(concat!(env!("OUT_DIR"), "/fingerprint")).to_owned();
         if catalog.extended {
             let mut hasher = blake3::Hasher::new();
@@ -141,12 +144,18 @@ impl Code {
                 .map_err(|cause| Error::failed(format!("cannot fingerprint this program: {cause}")))?;
             fingerprint = hasher.finalize().to_hex()[..fingerprint.len()].to_owned();
         }
+        let stan_engine = experiment.stan_engine.clone();
+        if let Some(engine) = &stan_engine {
+            fingerprint = blake3::hash(format!("{fingerprint} {engine}").as_bytes()).to_hex()
+                [..fingerprint.len()]
+                .to_owned();
+        }
         // Cargo.lock binds neither an install without `--locked` nor a crate that depends on this
         // one. But cargo mixes the compiler, and the version and features of every dependency, into
         // a crate's identity, of which the identity of each of its types is a hash.
         let build = blake3::hash(format!("{:?}", std::any::TypeId::of::<Self>()).as_bytes()).to_hex();
         let fingerprint = format!("{fingerprint}-{}", &build[..8]);
-        Ok(Self { version: env!("CARGO_PKG_VERSION").to_owned(), fingerprint })
+        Ok(Self { version: env!("CARGO_PKG_VERSION").to_owned(), fingerprint, stan_engine })
     }
 
     /// Whether the two differ, if at all, only in their dependencies, compiler or platform.
@@ -158,7 +167,8 @@ impl Code {
 
 impl Display for Code {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} ({})", self.version, self.fingerprint)
+        write!(f, "{} ({})", self.version, self.fingerprint)?;
+        self.stan_engine.iter().try_for_each(|engine| write!(f, " with {engine}"))
     }
 }
 

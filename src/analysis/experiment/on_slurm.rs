@@ -38,7 +38,7 @@ pub fn run(experiments: &[Experiment], slurm: &Slurm, options: &RunOptions) -> R
         let has_same_data = |(name, file): (&String, &std::sync::Arc<crate::data::DataFile>)| {
             ran.data.get(name).is_some_and(|hash| hash == file.hash())
         };
-        if !ran.code.has_source_of(&Code::current(catalog)?)
+        if !ran.code.has_source_of(&Code::current(catalog, &experiment.checked)?)
             || ran.experiment != experiment.checked.source.text
             || !experiment.checked.files.iter().all(has_same_data)
         {

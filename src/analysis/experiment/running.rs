@@ -64,7 +64,7 @@ impl Experiment {
     pub fn dry_run(experiments: &[Self], options: &RunOptions) -> Result<Vec<Tally>> {
         check_together(experiments, options)?;
         let tally = |experiment: &Self| {
-            let code = Code::current(&experiment.options.catalog)?;
+            let code = Code::current(&experiment.options.catalog, &experiment.checked)?;
             let log = Log::open_to_read(&options.out.join(experiment.name()), &code.fingerprint)?;
             plan(experiment, options).tally(log.as_ref())
         };
@@ -107,8 +107,10 @@ fn run_here(experiments: &[Experiment], options: &RunOptions) -> Result<Vec<Resu
     let (mut logs, mut codes, mut jobs, mut pending) = (Vec::new(), Vec::new(), 0, 0);
     for (experiment, plan) in experiments.iter().zip(&plans) {
         monitor.check()?;
-        let (folder, code) =
-            (options.out.join(experiment.name()), Code::current(&experiment.options.catalog)?);
+        let (folder, code) = (
+            options.out.join(experiment.name()),
+            Code::current(&experiment.options.catalog, &experiment.checked)?,
+        );
         // Other shards' records may share the log.
         if options.force && options.shard.is_none() {
             remove_file(&Log::path_in(&folder))?;

@@ -2,7 +2,7 @@
 
 use super::common::{MOST_DRAWS, Sampling, Stopping, report};
 use crate::catalog::{About, Job, MethodSpec};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::evidence::{chib, harmonic_mean};
 use crate::numerics::Density;
 use crate::output::Output;
@@ -63,11 +63,15 @@ impl MethodSpec for HarmonicMean {
             Some((prior, log_offset)) => Some((prior.density()?, log_offset)),
             None => None,
         };
+        let prior_dimension = prior.as_ref().map(|(prior, _)| prior.dimension());
         let mut log_likelihood = |posterior: &mut dyn Density, x: &[f64]| match &mut prior {
             Some((prior, log_offset)) => Ok(posterior.log_density(x) - prior.log_density(x) + *log_offset),
             None => target.log_likelihood(x),
         };
         let mut density = target.density()?;
+        if prior_dimension.is_some_and(|dimension| dimension != density.dimension()) {
+            return Err(Error::not_applicable("the target does not separate its likelihood from its prior"));
+        }
         let start = density.start();
         log_likelihood(&mut *density, &start)?;
         let mut source = self.sampling.source(target, &mut *density, job.key())?;

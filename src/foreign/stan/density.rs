@@ -1,19 +1,29 @@
 //! A Stan model as a [`Density`].
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::ffi::{Generator, Model, Outcome};
 use super::instances::Instances;
 use super::stanli::plain;
 use crate::error::Result;
-use crate::numerics::{Density, DensityError};
+use crate::numerics::{Density, DensityError, Monitor};
 
 /// Stan's name for the log density among draws.
 pub const LOG_DENSITY: &str = "lp__";
 /// Several times the longest trajectory.
 const REMEMBERED: usize = 1 << 13;
 
+/// Who hears of each draw that is reported.
+pub struct Audience {
+    pub monitor: Monitor,
+    pub subject: String,
+    pub done: AtomicU64,
+    pub total: u64,
+}
+
 pub struct StanDensity<'a> {
+    audience: Option<&'a Audience>,
     instances: &'a Instances,
     model: Arc<Model>,
     start: &'a [f64],
@@ -25,10 +35,10 @@ pub struct StanDensity<'a> {
 }
 
 impl<'a> StanDensity<'a> {
-    pub fn new(instances: &'a Instances, reports_log_density: bool) -> Result<Self> {
-        let recent = vec![(1, f64::NAN); if reports_log_density { REMEMBERED } else { 0 }];
+    pub fn new(instances: &'a Instances, audience: Option<&'a Audience>) -> Result<Self> {
+        let recent = vec![(1, f64::NAN); if audience.is_some() { REMEMBERED } else { 0 }];
         let (model, start) = (instances.model()?, instances.start()?);
-        Ok(Self { instances, model, start, evaluations: 0, generator: None, recent })
+        Ok(Self { audience, instances, model, start, evaluations: 0, generator: None, recent })
     }
 
     #[inline]
@@ -42,9 +52,19 @@ impl<'a> StanDensity<'a> {
                 }
                 value
             }
-            Ok(value) => rejected(&format!("the log density is {value}")),
-            Err(why) => rejected(&why),
+            Ok(value) => self.rejected(&format!("the log density is {value}")),
+            Err(why) => self.rejected(&why),
         }
+    }
+
+    /// As in Stan, a bad index is a fault in the program, and any other error rejects the point.
+    #[cold]
+    fn rejected(&self, why: &str) -> f64 {
+        if why.contains("index") && (why.contains("out of range") || why.contains("out of bounds")) {
+            return DensityError::Fatal(plain(why)).report();
+        }
+        self.instances.first_rejection.get_or_init(|| plain(why));
+        DensityError::Recoverable(why.to_owned()).report()
     }
 
     fn generate(&mut self, x: &[f64], variables: &mut [f64]) -> Outcome<()> {
@@ -54,13 +74,6 @@ impl<'a> StanDensity<'a> {
         }
         self.model.constrain(x, variables, self.generator.as_mut())
     }
-}
-
-/// As in Stan, a bad index is a fault in the program, and any other error rejects the point.
-#[cold]
-fn rejected(why: &str) -> f64 {
-    let is_fault = why.contains("index") && (why.contains("out of range") || why.contains("out of bounds"));
-    if is_fault { DensityError::Fatal(plain(why)) } else { DensityError::Recoverable(plain(why)) }.report()
 }
 
 fn hash(x: &[f64]) -> u64 {
@@ -116,9 +129,13 @@ impl Density for StanDensity<'_> {
     }
 
     fn report(&mut self, x: &[f64], mut variables: &mut [f64]) {
-        if !self.recent.is_empty()
+        if let Some(Audience { monitor, subject, done, total }) = self.audience
             && let Some(last) = variables.split_off_last_mut()
         {
+            let done = done.fetch_add(1, Ordering::Relaxed) + 1;
+            if done.is_multiple_of(total.div_ceil(500)) {
+                monitor.steps(done.min(total - 1), *total, "draws", subject);
+            }
             let (key, value) = self.recent[slot(hash(x))];
             *last = if key == hash(x) { value } else { self.log_density(x) };
         }

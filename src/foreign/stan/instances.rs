@@ -27,6 +27,7 @@ pub struct Instances {
     /// Held during the search for a start, so that it is counted once.
     searching: Mutex<()>,
     evaluations: AtomicU64,
+    pub first_rejection: OnceLock<String>,
     /// Why generated quantities first failed.
     pub report_failure: OnceLock<String>,
 }
@@ -42,6 +43,7 @@ impl Instances {
             start: OnceLock::new(),
             searching: Mutex::default(),
             evaluations: AtomicU64::new(0),
+            first_rejection: OnceLock::new(),
             report_failure: OnceLock::new(),
         }
     }

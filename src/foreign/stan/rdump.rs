@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::data::Array;
+use super::array::Array;
 
 const LONGEST_RANGE: f64 = 1e8;
 

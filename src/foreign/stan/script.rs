@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use super::array::Array;
 use super::constants::keep_constants;
-use super::data::{Array, Data};
+use super::data::Data;
 use super::ffi::{Model, Outcome};
 use super::source::Source;
 use super::stanli::{Compiled, Engine};
@@ -54,21 +55,45 @@ impl Script {
     }
 
     /// The values of generated quantities that are declared after `through`.
-    pub fn evaluate(&self, through: &Span, declarations: &str) -> Outcome<Vec<f64>> {
+    fn evaluate(&self, through: &Span, declarations: &str) -> Outcome<Vec<f64>> {
         generated(&self.variation(through, &[], &format!("generated quantities {{ {declarations} }}"))?)
     }
 
-    /// The values of expressions that hold numbers alone.
-    pub fn calculate(&self, expressions: &[String]) -> Outcome<Vec<f64>> {
-        let text = format!("generated quantities {{ {} }}", numbered("real", expressions.iter().cloned()));
-        generated(&self.engine.compile(&text, &self.name, &[])?.with_data("{}", DATA_SEED)?)
+    /// The value of an expression that holds numbers alone.
+    pub fn calculate(&self, expression: &str) -> Outcome<f64> {
+        let text = format!("generated quantities {{ real value = {expression}; }}");
+        Ok(generated(&self.engine.compile(&text, &self.name, &[])?.with_data("{}", DATA_SEED)?)?[0])
+    }
+
+    /// The transformed data, in the order of their declarations.
+    pub fn transformed_data(&self) -> Outcome<Vec<Array>> {
+        let (block, program) = (&self.program.transformed_data, &self.program);
+        let declarations: Vec<&Declaration> = block.declarations().collect();
+        if declarations.is_empty() {
+            return Ok(Vec::new());
+        }
+        let copy = |each: &&Declaration| {
+            format!("{} {1}_copy_ = {1};\n", program.write(&each.type_span, &[]), each.name)
+        };
+        let mut values =
+            self.evaluate(&block.span, &declarations.iter().map(copy).collect::<String>())?.into_iter();
+        let array = |sizes: Vec<usize>| {
+            let own: Vec<f64> = values.by_ref().take(sizes.iter().product()).collect();
+            (own.len() == sizes.iter().product::<usize>()).then(|| Array::from_columns(sizes, &own))
+        };
+        let arrays: Option<Vec<Array>> =
+            self.sizes(&block.span, &declarations)?.into_iter().map(array).collect();
+        arrays.filter(|_| values.next().is_none()).ok_or_else(|| "their sizes are not as declared".to_owned())
     }
 
     /// The sizes of variables that are declared by the end of `through`.
-    pub fn sizes(&self, through: &Span, declarations: &[&Declaration]) -> Outcome<Vec<Vec<usize>>> {
+    fn sizes(&self, through: &Span, declarations: &[&Declaration]) -> Outcome<Vec<Vec<usize>>> {
         let sizes = declarations.iter().flat_map(|declared| &declared.sizes);
-        let asked = numbered("int", sizes.map(|size| self.program.write(&size.span, &[])));
-        let mut sizes = self.evaluate(through, &asked)?.into_iter().map(|size| size as usize);
+        let asked = sizes
+            .enumerate()
+            .map(|(i, size)| format!("int size_{i}_ = {};\n", self.program.write(&size.span, &[])));
+        let mut sizes =
+            self.evaluate(through, &asked.collect::<String>())?.into_iter().map(|size| size as usize);
         Ok(declarations.iter().map(|declared| sizes.by_ref().take(declared.sizes.len()).collect()).collect())
     }
 
@@ -117,11 +142,6 @@ impl Script {
         let members = self.data.iter().map(|(name, array)| (name.clone(), array.to_json()));
         serde_json::Value::Object(members.collect()).to_string()
     }
-}
-
-/// A declaration for each expression.
-fn numbered(kind: &str, expressions: impl Iterator<Item = String>) -> String {
-    expressions.enumerate().map(|(i, expression)| format!("{kind} asked_{i}_ = {expression};\n")).collect()
 }
 
 fn generated(model: &Model) -> Outcome<Vec<f64>> {

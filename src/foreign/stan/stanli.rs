@@ -61,7 +61,7 @@ impl Engine {
     }
 
     /// The package's version and a hash of its library, since every release has the same build name.
-    pub fn version(&self) -> Result<String> {
+    fn version(&self) -> Result<String> {
         let mut hasher = blake3::Hasher::new();
         let hashed = std::fs::File::open(&self.path).and_then(|file| hasher.update_reader(file));
         let hash = hashed.map_err(|cause| Error::reading(&self.path, cause))?.finalize().to_hex();
@@ -98,6 +98,13 @@ impl Compiled {
         let joined = format!("{{{}{}{members}", self.member, if members == "}" { "" } else { "," });
         Model::new(self.library, &joined, seed, true, false).map_err(|message| plain(&message))
     }
+}
+
+/// What the engine is, for a manifest.
+pub fn engine_version() -> Result<String> {
+    static VERSION: OnceLock<Result<String>> = OnceLock::new();
+    let engine = Engine::get()?;
+    VERSION.get_or_init(|| engine.version()).clone()
 }
 
 /// A message without the name of the engine's own stage.

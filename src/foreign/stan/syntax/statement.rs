@@ -19,7 +19,6 @@ pub fn parse(text: &str) -> Result<Program> {
             program.functions.extend(cursor.function()?);
         }
     }
-    program.preamble = 0..cursor.at;
     program.data = cursor.block(&["data"])?;
     program.transformed_data = cursor.block(&["transformed", "data"])?;
     program.parameters = cursor.block(&["parameters"])?;
@@ -65,7 +64,7 @@ impl Cursor<'_> {
 
     /// `None` for a forward declaration.
     fn function(&mut self) -> Result<Option<Function>> {
-        let ((name, _), mut typed) = (self.typed_name()?, Vec::new());
+        let ((name, returns_integers), mut typed) = (self.typed_name()?, Vec::new());
         self.expect("(")?;
         while !self.accept(")") {
             typed.push(self.typed_name()?);
@@ -75,7 +74,7 @@ impl Cursor<'_> {
             return Ok(None);
         }
         let (arguments, integers) = typed.into_iter().unzip();
-        Ok(Some(Function { name, arguments, integers, body: self.statement()? }))
+        Ok(Some(Function { name, arguments, integers, returns_integers, body: self.statement()? }))
     }
 
     fn statement(&mut self) -> Result<Statement> {

@@ -90,6 +90,7 @@ pub struct Function {
     pub arguments: Vec<String>,
     /// Which of the arguments are of integers.
     pub integers: Vec<bool>,
+    pub returns_integers: bool,
     pub body: Statement,
 }
 
@@ -110,8 +111,6 @@ pub struct Program {
     pub transformed_parameters: Block,
     pub model: Block,
     pub generated_quantities: Block,
-    /// The tokens before the data block.
-    pub preamble: Span,
 }
 
 impl Block {
@@ -183,6 +182,22 @@ impl Program {
             text.push(' ');
         }
         text
+    }
+
+    /// Whether a function, or one that it calls, holds one of `words`.
+    pub fn reaches(&self, function: &str, words: &[&str]) -> bool {
+        let (mut names, mut next) = (vec![function], 0);
+        while let Some(&name) = names.get(next) {
+            for defined in self.functions.iter().filter(|defined| defined.name == name) {
+                for word in self.words(&defined.body.span) {
+                    if !names.contains(&word) {
+                        names.push(word);
+                    }
+                }
+            }
+            next += 1;
+        }
+        words.iter().any(|word| names.contains(word))
     }
 
     /// All the tokens.

@@ -5,6 +5,7 @@ mod entry;
 mod evidence;
 mod exact;
 mod external;
+mod hard;
 mod loglinear;
 mod param;
 mod reading;
@@ -55,6 +56,7 @@ impl Catalog {
         sampling::register(&mut catalog);
         bayes_factors::register(&mut catalog);
         transdimensional::register(&mut catalog);
+        hard::register(&mut catalog);
         stan::register(&mut catalog);
         Self { extended: false, ..catalog }
     }

@@ -4,6 +4,7 @@ pub mod bayes_factors;
 pub mod capabilities;
 pub mod conjugate;
 pub mod distributions;
+pub mod hard;
 pub mod loglinear;
 pub mod regression;
 pub mod scalar;

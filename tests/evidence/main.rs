@@ -2,6 +2,7 @@
 
 mod external;
 mod faults;
+mod hard;
 mod known;
 mod support;
 mod tolerance;

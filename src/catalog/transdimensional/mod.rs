@@ -9,6 +9,8 @@ mod reversible_jump;
 mod skew_normal;
 mod toy;
 
+pub(super) use common::{LARGEST, Observations, column};
+
 use super::{Catalog, Family, Method};
 
 pub(super) fn register(catalog: &mut Catalog) {

@@ -97,6 +97,7 @@ tables <- list(
   diets = with(chicks, data.frame(diet = Diet, weight = weight / 100)),
   nile = data.frame(flow = as.vector(Nile)),
   rainfall = data.frame(inches = precip),
+  petals = data.frame(length = iris$Petal.Length),
   herds = with(lme4$cbpp, data.frame(herd, period = as.integer(period) - 1, cases = incidence, size)),
   ticks = with(lme4$grouseticks, data.frame(brood = BROOD, height = (HEIGHT - 460) / 100, ticks = TICKS))
 )

@@ -8,6 +8,7 @@ from quadrature import Array, log_sum
 from scipy import special, stats
 
 Real = Array | float
+Blocks = list[tuple[Array, Real]]
 LOG_TWO_PI = float(np.log(2 * np.pi))
 
 
@@ -48,7 +49,7 @@ def symmetric_beta(u: Array, shape: float) -> Array:
 
 def indicators(group: Array) -> Array:
     """A column for each group, counted from 1."""
-    return np.eye(int(group.max()))[group.astype(int) - 1]
+    return np.asarray(group[:, None] == np.arange(1, group.max() + 1), dtype=np.float64)
 
 
 def multinormal(y: Array, signal: Array, noise: Array) -> Array:
@@ -60,7 +61,7 @@ def multinormal(y: Array, signal: Array, noise: Array) -> Array:
     return np.asarray((normal(z, 0, 1) - np.log(np.einsum("bii->bi", root))).sum(axis=1))
 
 
-def regression(y: Array, blocks: list[tuple[Array, Real]], sigma: Array) -> Array:
+def regression(y: Array, blocks: Blocks, sigma: Array) -> Array:
     """Of a regression on blocks of columns, each with the prior sd of its coefficients around zero."""
     design = np.column_stack([columns for columns, _ in blocks])
     widths = [columns.size // len(y) for columns, _ in blocks]
@@ -156,7 +157,9 @@ class MixedCounts:
             cumulant = np.log1p(np.exp(eta)) if self.binomial else np.exp(eta)
             fit = (self.y * eta - self.sizes * cumulant).sum(axis=2)
             terms.append(fit + normal(effect, 0, sd) + node**2 / 2 + np.log(weight))
-        return np.asarray(self.constant + (log_sum(np.array(terms), 0) - np.log(curvature) / 2) @ self.repeats)
+        return np.asarray(
+            self.constant + (log_sum(np.array(terms), 0) - np.log(curvature) / 2) @ self.repeats
+        )
 
 
 def mixture(y: Array, log_weights: Array, means: Array, sds: Array) -> Array:
@@ -182,7 +185,10 @@ class NormalInverseWishart:
 
     def log_constant(self) -> float:
         size = len(self.mean)
-        wishart = special.multigammaln(self.degrees / 2, size) - self.degrees / 2 * np.linalg.slogdet(self.scale / 2)[1]
+        wishart = (
+            special.multigammaln(self.degrees / 2, size)
+            - self.degrees / 2 * np.linalg.slogdet(self.scale / 2)[1]
+        )
         return float(wishart + size / 2 * np.log(2 * np.pi / self.weight))
 
     def log_density(self, mu: Array, sigma: Array) -> float:

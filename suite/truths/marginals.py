@@ -24,7 +24,7 @@ def laboratories(data: Data, u: Array) -> Array:
 
 def orthodont(data: Data, u: Array) -> Array:
     y = data["y"] - 25
-    blocks = [(np.ones_like(y), 10.0), (data["x"], 2.0), (d.indicators(data["group"]), u[:, 0])]
+    blocks: d.Blocks = [(np.ones_like(y), 10.0), (data["x"], 2.0), (d.indicators(data["group"]), u[:, 0])]
     return d.regression(y, blocks, np.exp(u[:, 1])) + d.normal(u[:, 0], 0, 5) + d.exponential(u[:, 1], 0.5)
 
 
@@ -92,7 +92,9 @@ def may(data: Data, u: Array) -> Array:
 
 def longley(data: Data, u: Array) -> Array:
     y = data["y"]
-    return d.regression(y, [(np.ones_like(y), 5000), (data["X"], 10)], np.exp(u[:, 0])) + d.exponential(u[:, 0], 1)
+    return d.regression(y, [(np.ones_like(y), 5000), (data["X"], 10)], np.exp(u[:, 0])) + d.exponential(
+        u[:, 0], 1
+    )
 
 
 def sunspots(data: Data, u: Array) -> Array:
@@ -147,7 +149,9 @@ def diets(data: Data, u: Array) -> Array:
 def mixed_counts(data: Data, u: Array, trials: Array | None) -> Array:
     """All but the prior of the effects' sd, which comes last in `u`."""
     counts = d.MixedCounts(data["y"], data["X" if "X" in data else "x"], data["group"], trials)
-    return np.asarray(counts.likelihood(u[:, :-1], np.exp(u[:, -1])) + d.normal(u[:, :-1], 0, 2.5).sum(axis=1))
+    return np.asarray(
+        counts.likelihood(u[:, :-1], np.exp(u[:, -1])) + d.normal(u[:, :-1], 0, 2.5).sum(axis=1)
+    )
 
 
 def herds(data: Data, u: Array) -> Array:

@@ -74,7 +74,9 @@ class Conjugate:
         for _ in range(CHECKED_POINTS):
             mu, sigma = posterior.mean + random.normal(size=size), np.cov(random.choice(rows, len(rows)).T)
             point = program.model.unconstrain({"mu": mu, "Sigma": sigma})
-            jacobian = size * np.log(2) + np.arange(size + 1, 1, -1) @ np.log(np.diag(np.linalg.cholesky(sigma)))
+            jacobian = size * np.log(2) + np.arange(size + 1, 1, -1) @ np.log(
+                np.diag(np.linalg.cholesky(sigma))
+            )
             gaps.append(program.evaluate(point)[0] - jacobian - posterior.log_density(mu, sigma) - constant)
         return Solution(constant, 0, float(np.abs(gaps).max()))
 

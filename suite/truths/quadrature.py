@@ -36,7 +36,9 @@ def axes_at(integrand: LogIntegrand, mode: Array) -> Array:
     for length in (1.0, 0.1, 0.1):
         steps = length * axes
         sums, gaps = ((steps[:, None] + sign * steps).reshape(-1, len(mode)) for sign in (1, -1))
-        change = integrand(mode + gaps) + integrand(mode - gaps) - integrand(mode + sums) - integrand(mode - sums)
+        change = (
+            integrand(mode + gaps) + integrand(mode - gaps) - integrand(mode + sums) - integrand(mode - sums)
+        )
         axes = np.linalg.solve(np.linalg.cholesky(change.reshape(axes.shape) / 4), steps)
     return axes
 
@@ -55,7 +57,7 @@ def lattice_sum(integrand: LogIntegrand, seeds: Array, step: float, depth: float
         values = np.concatenate([integrand(points[at : at + BATCH]) for at in range(0, len(points), BATCH)])
         if np.isnan(values).any():
             raise ArithmeticError("the integrand is not a number")
-        top, total = max(top, values.max()), np.logaddexp(total, log_sum(values))
+        top, total = max(top, values.max()), float(np.logaddexp(total, log_sum(values)))
         neighbours = frontier[values > top - depth, None] + np.concatenate([places, -places])
         frontier = np.array(sorted(set(neighbours.ravel().tolist()) - seen), dtype=np.int64)
     return float(total + dimension * np.log(step))
@@ -70,7 +72,8 @@ def integrate(integrand: LogIntegrand, modes: Array, axes: Array, stretched: boo
     def standardised(points: Array) -> Array:
         if not stretched:
             return integrand(modes[0] + points @ axes)
-        return integrand(modes[0] + 3 * np.sinh(points / 3) @ axes) + np.log(np.cosh(points / 3)).sum(axis=1)
+        jacobian: Array = np.log(np.cosh(points / 3)).sum(axis=1)
+        return integrand(modes[0] + 3 * np.sinh(points / 3) @ axes) + jacobian
 
     seeds = np.linalg.solve(axes.T, (modes - modes[0]).T).T
     seeds = 3 * np.arcsinh(seeds / 3) if stretched else seeds

@@ -91,7 +91,8 @@ def write(folder: Path, suite: list[Posterior], names: list[str]) -> None:
             found[posterior.name] = solve(folder, posterior)
             print(*found[posterior.name].values(), flush=True)
     rows = [found[posterior.name] for posterior in suite if posterior.name in found]
-    table.write_text("".join(",".join(cells) + "\n" for cells in [rows[0].keys(), *(row.values() for row in rows)]))
+    lines = [",".join(rows[0]), *(",".join(row.values()) for row in rows)]
+    table.write_text("\n".join(lines) + "\n")
     target = (
         '  {{ label = "{posterior}", family = "stan", program = "{program}", data = "{data}", '
         "known_log_constant = {log_constant}, known_log_evidence = {log_evidence} }},\n"

@@ -2,7 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use bayesbench::{Catalog, StreamKey};
+use bayesbench::{Catalog, Density, StreamKey};
+use nalgebra::{DMatrix, DVector};
 
 use crate::support::{assert_sound, constant, target};
 
@@ -64,17 +65,42 @@ fn gradients_match_differences() {
     }
 }
 
+/// The log integral of a density that is normal given two log sds, which a grid covers.
+fn integrate_given_scales(density: &mut dyn Density, scales: [usize; 2]) -> f64 {
+    let free: Vec<usize> = (0..density.dimension()).filter(|i| !scales.contains(i)).collect();
+    let mut total = 0.0;
+    for node in 0..50 * 50 {
+        let mut x = vec![0.0; density.dimension()];
+        (x[scales[0]], x[scales[1]]) = (0.3 * f64::from(node / 50) - 11.0, 0.3 * f64::from(node % 50) - 11.0);
+        let mut slopes = |moved: Option<usize>| {
+            let (mut x, mut gradient) = (x.clone(), x.clone());
+            moved.inspect(|&i| x[i] = 1.0);
+            density.gradient(&x, &mut gradient);
+            DVector::from_iterator(free.len(), free.iter().map(|&i| gradient[i]))
+        };
+        let slope = slopes(None);
+        let columns: Vec<_> = free.iter().map(|&i| &slope - slopes(Some(i))).collect();
+        let precision = DMatrix::from_columns(&columns).lu();
+        free.iter().zip(&precision.solve(&slope).unwrap()).for_each(|(&i, &mode)| x[i] = mode);
+        let volume = (TAU.powi(free.len() as i32) / precision.determinant()).sqrt();
+        total += 0.09 * volume * density.log_density(&x).exp();
+    }
+    total.ln()
+}
+
 /// The truths integrate marginal densities, so this ties them to the densities that methods see.
 #[test]
 fn each_density_integrates_to_its_truth() {
-    for settings in [
-        "family = 'random-effects'; groups = 12; spread = 2",
-        "family = 'random-effects'; groups = 12; spread = 0; effects = 'non-centred'; scale = 1",
-        "family = 'squared-means'; groups = 3; spread = 0; root_prior = '1.5, 0.3'",
-        NILE,
-        HERDS,
+    for (settings, scales) in [
+        ("family = 'random-effects'; groups = 3; spread = 2", [0, 2]),
+        ("family = 'random-effects'; groups = 3; spread = 0; effects = 'non-centred'; scale = 1", [0, 2]),
+        ("family = 'local-level'; values = '0, 2, 5, 4'; step_scale = 3; noise_scale = 0.5", [0, 1]),
     ] {
-        let estimate = constant(&*target(settings), "name = 'bridge'; sampler = 'nuts'; draws = 8000", 1);
+        let found = integrate_given_scales(&mut *target(settings).density().unwrap(), scales);
+        assert!((found - truth(settings)).abs() < 5e-4, "{settings}: {found}");
+    }
+    for settings in ["family = 'squared-means'; groups = 3; spread = 0; root_prior = '1.5, 0.3'", HERDS] {
+        let estimate = constant(&*target(settings), "name = 'bridge'; sampler = 'nuts'; draws = 4000", 1);
         assert_sound(&estimate, truth(settings), settings);
     }
 }

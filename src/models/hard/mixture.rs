@@ -9,7 +9,7 @@ use crate::numerics::special::ln_gamma;
 
 /// Of the symmetric Dirichlet prior on the weights.
 const CONCENTRATION: f64 = 2.0;
-const STARTS: usize = 40;
+const STARTS: usize = 30;
 
 /// The coordinates are the means, the log of the common sd and, unless the weights are equal, the log of
 /// each weight over the last.
@@ -35,7 +35,7 @@ impl FiniteMixture {
     }
 
     /// The log of a smooth factor that favours rising means, and whose average over labellings is 1. It leaves
-    /// the integral as it is, and spares the quadrature all but one copy of each mode.
+    /// the integral as it is, and spares the quadrature the copies of a mode whose means lie far apart.
     fn log_favour(means: &[f64], steepness: f64) -> f64 {
         fn log_mean_over_orders(means: &[f64], steepness: f64) -> f64 {
             let count = means.len() as f64;
@@ -98,6 +98,11 @@ impl Model for FiniteMixture {
 
     fn log_evidence(&self) -> Option<f64> {
         let (k, n) = (self.components, self.sample.len() as f64);
+        let swaps: &[[usize; 2]] = match k {
+            2 => &[[0, 1], [0, 1]],
+            3 => &[[0, 1], [1, 2], [0, 1], [1, 2], [0, 1], [1, 2]],
+            _ => return None,
+        };
         let mean = self.sample.iter().sum::<f64>() / n;
         let squares: f64 = self.sample.iter().map(|y| (y - mean).powi(2)).sum();
         let spread = ((squares + (2.0 * self.log_sd_prior.mean).exp()) / n).sqrt();
@@ -109,13 +114,17 @@ impl Model for FiniteMixture {
             self.evaluate(&x, &mut u.to_vec()) + k as f64 * spread.ln() + favour
         };
         let mut stream = StreamKey::from_seed(0).stream(0);
-        let start = |_| {
+        // Copies that the factor has not made negligible count too, so each start is tried in every order.
+        let mut starts = Vec::new();
+        for _ in 0..STARTS {
             let mut u = self.start();
             u[..k].fill_with(|| (self.sample[stream.index(self.sample.len())] - mean) / spread);
-            u[..k].sort_by(f64::total_cmp);
             u[k] = spread.ln() - 1.0;
-            u
-        };
-        log_integral(&favoured, &(0..STARTS).map(start).collect::<Vec<_>>())
+            for &[i, j] in swaps {
+                u.swap(i, j);
+                starts.push(u.clone());
+            }
+        }
+        log_integral(&favoured, &starts)
     }
 }

@@ -24,7 +24,9 @@ fn members(schools: usize) -> String {
 }
 
 fn least_of_each(mut round: impl FnMut() -> [f64; 2]) -> [f64; 2] {
-    (0..ROUNDS).map(|_| round()).fold([f64::INFINITY; 2], |least, times| [0, 1].map(|i| least[i].min(times[i])))
+    (0..ROUNDS)
+        .map(|_| round())
+        .fold([f64::INFINITY; 2], |least, times| [0, 1].map(|i| least[i].min(times[i])))
 }
 
 fn main() {
@@ -32,19 +34,34 @@ fn main() {
         return println!("skipped: BAYESBENCH_STAN_LIBRARY is not set");
     };
     let (folder, catalog) = (tempfile::tempdir().unwrap(), Catalog::builtin());
-    let [caller, program, data] = ["caller", "schools.stan", "schools.json"].map(|name| folder.path().join(name));
+    let [caller, program, data] =
+        ["caller", "schools.stan", "schools.json"].map(|name| folder.path().join(name));
     let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/stan.c");
-    assert!(Command::new("cc").arg("-O2").arg(source).arg("-ldl").arg("-o").arg(&caller).status().unwrap().success());
+    assert!(
+        Command::new("cc")
+            .arg("-O2")
+            .arg(source)
+            .arg("-ldl")
+            .arg("-o")
+            .arg(&caller)
+            .status()
+            .unwrap()
+            .success()
+    );
     std::fs::write(&program, PROGRAM).unwrap();
 
     for (schools, count) in [(8, 100_000), (800, 5_000)] {
         std::fs::write(&data, format!("{{{}}}", members(schools))).unwrap();
-        let settings = format!("family = 'stan'\nprogram = '{}'\ndata = '{}'", program.display(), data.display());
+        let settings =
+            format!("family = 'stan'\nprogram = '{}'\ndata = '{}'", program.display(), data.display());
         let target = catalog.target(&settings).unwrap();
         let mut density = target.density().unwrap();
         let (x, mut gradient) = (vec![0.1; schools + 2], vec![0.0; schools + 2]);
         let [from_c, ours] = least_of_each(|| {
-            let printed = Command::new(&caller).arg(&library).args([PROGRAM, &members(schools), &count.to_string()]).output();
+            let printed = Command::new(&caller)
+                .arg(&library)
+                .args([PROGRAM, &members(schools), &count.to_string()])
+                .output();
             let began = ThreadTime::now();
             (0..count).for_each(|_| _ = black_box(density.gradient(black_box(&x), &mut gradient)));
             let ours = 1e9 * began.elapsed().as_secs_f64() / f64::from(count);
@@ -60,11 +77,15 @@ fn main() {
         (request.data, request.chains, request.draws) = (Some(data.clone()), 2, draws);
         let [one, two] = least_of_each(|| {
             [1, 2].map(|threads| {
-                let (pool, began) = (rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap(), Instant::now());
+                let (pool, began) =
+                    (rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap(), Instant::now());
                 pool.install(|| sample(&request, &catalog)).unwrap();
                 began.elapsed().as_secs_f64()
             })
         });
-        println!("sample, {schools} schools, 2 chains of {draws}: {one:.2} s on one thread, {two:.2} s on two, {:.2} times", one / two);
+        println!(
+            "sample, {schools} schools, 2 chains of {draws}: {one:.2} s on one thread, {two:.2} s on two, {:.2} times",
+            one / two
+        );
     }
 }

@@ -38,7 +38,8 @@ fn a_crash_loses_no_finished_job_and_verify_asks_first() {
         .write("crash.json", r#"{"crash": 1}"#)
         .write("e.toml", experiment("'schools.json', 'crash.json'"));
     assert_eq!(scratch.command("run e.toml --out a --jobs 1").output().unwrap().status.code(), None);
-    scratch.says("run e.toml --out a --dry-run", 0, &["3 stored, 1 to run"]);
+    let planned = scratch.run("run e.toml --out a --dry-run", 0);
+    assert!(planned.split_whitespace().collect::<Vec<_>>().ends_with(&["4", "3", "1"]), "{planned}");
     scratch.write("e.toml", experiment("'schools.json'")).says("run e.toml --out a", 0, &["0 to run"]);
     scratch.says("verify a", 2, &["--allow-programs"]);
     scratch.says("verify a --allow-programs", 0, &["identical"]);

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use super::ffi::{Model, Outcome};
 use super::stanli::plain;
 use crate::error::{Error, Result};
-use crate::numerics::{StreamKey, checkpoint};
+use crate::numerics::StreamKey;
 
 /// A model that takes longer than this to build is shared. Its gradient is slow beside the engine's
 /// lock, which threads would otherwise fight over. Copies give the same numbers.
@@ -82,7 +82,6 @@ impl Instances {
         let (mut gradient, mut reason) = (vec![0.0; model.dimension], String::new());
         for reach in REACHES {
             for _ in 0..if reach == 0.0 { 1 } else { TRIES } {
-                checkpoint()?;
                 let point: Vec<f64> =
                     (0..model.dimension).map(|_| reach * (2.0 * stream.uniform() - 1.0) + 0.0).collect();
                 self.count(1);

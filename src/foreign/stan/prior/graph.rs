@@ -315,8 +315,17 @@ impl<'a> Graph<'a> {
         chosen.map(|(_, variable)| format!("`{}`", variable.declared.name)).collect::<Vec<_>>().join(", ")
     }
 
-    /// The data and transformed data that pass a test.
-    pub fn data_where(&self, test: impl Fn(&Declaration) -> bool) -> Set {
+    /// The data and transformed data that are not single numbers.
+    pub fn containers(&self) -> Set {
+        self.data_where(|declared| !declared.sizes.is_empty())
+    }
+
+    /// All but single integers, which are mostly sizes.
+    pub fn measurements(&self) -> Set {
+        self.containers() | self.data_where(|declared| declared.kind != "int")
+    }
+
+    fn data_where(&self, test: impl Fn(&Declaration) -> bool) -> Set {
         self.data
             .iter()
             .enumerate()

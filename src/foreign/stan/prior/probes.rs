@@ -67,11 +67,24 @@ impl Reading<'_, '_> {
     pub fn check_defined(&self, model: &Model) -> Result<u64, String> {
         let graph = self.graph;
         let mut marks: HashSet<String> = graph.unproved.iter().map(|&mark| mark.to_owned()).collect();
+        let words = || {
+            self.script
+                .program
+                .words(&self.script.program.transformed_parameters.span)
+                .chain(self.script.program.words(&self.script.program.model.span))
+        };
+        marks.extend(
+            words().filter(|word| ["cholesky_decompose", "inverse_spd"].contains(word)).map(String::from),
+        );
+        // A solver's error takes a concentration below zero at points that have nothing wrong with them.
+        let is_solved = words().any(|word| word.starts_with("ode_") || word.starts_with("integrate_ode"));
         for (id, factor) in (0..graph.nodes.len()).filter_map(|id| Some((id, graph.factor(id)?))) {
             let is_unproved = |(&argument, &domain): (&usize, &u8)| {
                 graph[argument].varies()
                     && (domain == b's'
-                        || (graph[id].holds == OBSERVED && !self.is_in_domain(argument, domain)))
+                        || (graph[id].holds == OBSERVED
+                            && !is_solved
+                            && !self.is_in_domain(argument, domain)))
             };
             if factor.arguments.iter().zip(&factor.domains).any(is_unproved) {
                 marks.insert(format!("{}_lp", factor.family));

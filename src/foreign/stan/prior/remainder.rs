@@ -8,10 +8,10 @@ use super::probes::struck_out;
 use super::slice::Slice;
 use super::sorting::Piece;
 use super::structure::{Reading, Structure, is_elementwise};
-use crate::foreign::stan::ffi::Model;
+use crate::foreign::stan::instances::Instances;
 use crate::foreign::stan::syntax::Span;
 
-/// Each takes some 50,000 evaluations.
+/// Each takes some 100,000 evaluations.
 const MOST_QUADRATURES: usize = 100;
 
 pub struct Remainder {
@@ -44,7 +44,7 @@ impl Reading<'_, '_> {
         }
         // A variable that the slice names joins it, with its prior, until no more do.
         let mut variables = structure.unsettled;
-        let (slice, statements) = loop {
+        let slice = loop {
             let mut statements: HashSet<Span> = others().map(|piece| piece.statement.clone()).collect();
             let (mut settled, mut settled_normalisers) = (vec![(0, 0); graph.sites.len()], HashSet::new());
             for cover in &sorted.covers {
@@ -74,7 +74,7 @@ impl Reading<'_, '_> {
             // A density in the text is kept or struck out for all its elements at once.
             let (mut edits, mut wider) = (Vec::new(), variables);
             for (site, &(count, own)) in graph.sites.iter().zip(&settled) {
-                if site.holds & OBSERVED != 0 || count == site.factors {
+                if site.holds & OBSERVED != 0 || (count > 0 && count == site.factors) {
                     edits.push(struck_out(site));
                 } else {
                     wider |= own;
@@ -108,7 +108,7 @@ impl Reading<'_, '_> {
             wider |=
                 numbered().filter(|(_, name)| slice.names.contains(*name)).fold(0, |set, (own, _)| set | own);
             if wider == variables {
-                break (slice, statements);
+                break slice;
             }
             variables = wider;
         };
@@ -117,9 +117,7 @@ impl Reading<'_, '_> {
             .iter()
             .find(|site| site.holds & OBSERVED != 0 && site.holds != OBSERVED)
             .map(|site| &site.span);
-        if let Some(span) =
-            is_shared.or(statements.intersection(&sorted.hand_written).min_by_key(|span| span.start))
-        {
+        if let Some(span) = is_shared.or(slice.kept.iter().find(|span| sorted.hand_written.contains(span))) {
             let statement = script.program.quote(span);
             return Err(format!(
                 "the prior of {} must be integrated, but {statement} joins it to the likelihood",
@@ -181,16 +179,22 @@ impl Reading<'_, '_> {
         Ok(Some(Remainder { slice, variables, separable: variables & !joined }))
     }
 
-    /// Integrates out the separable coordinates. With them held at `start`, the remainder's integral over
+    /// Integrates out the separable coordinates. With them held at their start, the remainder's integral over
     /// the others, which are listed, times the exponential of the number given, is its whole mass.
     pub fn quadratures(
         &self,
         remainder: &Remainder,
-        model: &Model,
-        start: &[f64],
+        instances: &Instances,
     ) -> Result<(f64, Vec<usize>), String> {
         let graph = self.graph;
-        let log_density = |x: &[f64]| model.log_density(x, None).unwrap_or(f64::NEG_INFINITY);
+        let failure = |error| {
+            format!("the prior of {} cannot be integrated: {error}", graph.names(remainder.variables))
+        };
+        let (model, start) = (instances.model().map_err(failure)?, instances.start().map_err(failure)?);
+        let log_density = |x: &[f64]| {
+            instances.count(1);
+            model.log_density(x, None).unwrap_or(f64::NEG_INFINITY)
+        };
         let (mut total, mut others, mut x, at_start) = (0.0, Vec::new(), start.to_vec(), log_density(start));
         for (coordinate, name) in model.coordinate_names().iter().enumerate() {
             let stem = name.split('.').next().unwrap_or(name);

@@ -11,6 +11,7 @@ use crate::foreign::stan::syntax::{Edit, Span, Statement, StatementKind, tokenis
 pub struct Slice {
     /// The words of all that is kept.
     pub names: HashSet<String>,
+    pub kept: Vec<Span>,
     edits: Vec<Edit>,
 }
 
@@ -59,7 +60,7 @@ impl Slice {
         let blank =
             |statement: &Statement| if holds(&program.parameters.span, &statement.span) { "" } else { ";" };
         edits.splice(..0, left.iter().map(|statement| (statement.span.clone(), blank(statement).to_owned())));
-        Self { names, edits }
+        Self { names, kept, edits }
     }
 
     pub fn model(&self, script: &Script) -> Outcome<Model> {

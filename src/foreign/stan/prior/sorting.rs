@@ -71,7 +71,7 @@ pub fn sort<'a>(graph: &Graph<'a>, program: &Program) -> Result<Sorted<'a>, Stri
         }
     }
     let own_observed = sorted.observed.iter().fold(0, |set, &variable| set | single(variable));
-    let containers = graph.data_where(|declared| !declared.sizes.is_empty());
+    let containers = graph.containers();
     let is_steered =
         |piece: &Piece| piece.context & own_observed != 0 && graph[piece.node].holds & LATENT == 0;
     let is_mixture =
@@ -148,7 +148,7 @@ fn tails_within<'g, 'a>(graph: &'g Graph<'a>, node: Id) -> Vec<(&'g Factor<'a>, 
 impl<'a> Sorted<'a> {
     /// Also gives each likelihood's family with the variables of its parameters.
     fn find_observations(&mut self, graph: &Graph<'a>) -> HashSet<(&'a str, Set)> {
-        let containers = graph.data_where(|declared| !declared.sizes.is_empty());
+        let containers = graph.containers();
         let mut likelihoods = HashSet::new();
         for (id, node) in graph.nodes.iter().enumerate().filter(|(_, node)| node.holds == OBSERVED) {
             let Some(factor) = graph.factor(id) else { continue };
@@ -266,7 +266,7 @@ impl<'a> Sorted<'a> {
     fn check_extra(&self, graph: &Graph<'a>, piece: &Piece) -> Result<(), &'static str> {
         const EITHER: &str = "may be a prior or a likelihood, as it is no density of the data alone";
         let node = &graph[piece.node];
-        let measurements = graph.data_where(|declared| declared.kind != "int" || !declared.sizes.is_empty());
+        let measurements = graph.measurements();
         if is_rejection(graph, piece.node) {
             return if (node.data | piece.context) & self.evidence == 0 {
                 Ok(())

@@ -108,7 +108,7 @@ fn establish(script: &Arc<Script>, posterior: &Instances) -> Result<Established,
     reading.check_mixtures(&model)?;
     reading.check_defined(&model).map(|evaluations| posterior.count(evaluations))?;
     let of_priors = sorted.covers.iter().fold(0, |set, cover| set | graph[cover.piece.node].data);
-    if !sorted.has_observations && of_priors & graph.data_where(|declared| !declared.sizes.is_empty()) != 0 {
+    if !sorted.has_observations && of_priors & graph.measurements() != 0 {
         return Err(format!(
             "no data have a density, so those of {} may be likelihoods written backwards",
             graph.names(!0)
@@ -137,10 +137,10 @@ fn establish(script: &Arc<Script>, posterior: &Instances) -> Result<Established,
     if let Some(remainder) = remainder {
         let (slice, script) = (remainder.slice.clone(), script.clone());
         let instances = Instances::new("the prior", move || slice.model(&script));
-        let failure =
-            |error| format!("the prior of {} cannot be integrated: {error}", graph.names(integrated));
-        let (model, start) = (instances.model().map_err(failure)?, instances.start().map_err(failure)?);
-        let (log_mass, coordinates) = reading.quadratures(&remainder, &model, start)?;
+        let (log_mass, coordinates) = reading.quadratures(&remainder, &instances)?;
+        if coordinates.is_empty() {
+            posterior.count(instances.evaluations());
+        }
         known.log_mass += log_mass;
         for (variables, way) in
             [(remainder.separable, "quadrature"), (integrated & !remainder.separable, "simulation")]

@@ -70,9 +70,9 @@ impl<'a> Tracer<'a> {
         let is_integer = declared.kind == "int";
         self.spend(array.values.len())?;
         // Zeros and ones that the program makes for itself, as in `zeros ~ normal(beta, 1)`, are no data.
-        let counts = self.graph.data_where(|other| other.kind == "int" && other.sizes.is_empty());
+        let measurements = self.graph.measurements();
         let is_own = self.program.transformed_data.declarations().any(|other| other.name == declared.name)
-            && sources & !counts & !single(number) == 0
+            && sources & measurements & !single(number) == 0
             && [0.0, 1.0].iter().any(|constant| array.values.iter().all(|value| value == constant));
         let element = |&value: &f64| {
             let id = self.graph.number(value, is_integer, &[]);
@@ -83,7 +83,7 @@ impl<'a> Tracer<'a> {
             id
         };
         let value = Value::new(array.sizes.clone(), array.values.iter().map(element).collect());
-        self.bindings.push(Binding { name: &declared.name, value, is_integer });
+        self.bindings.push(Binding { name: &declared.name, value, is_integer, declared: Some(declared) });
         Ok(())
     }
 
@@ -120,7 +120,12 @@ impl<'a> Tracer<'a> {
         }
         let parameters = first..self.graph.parameters.len();
         self.graph.variables.push(Variable { declared, sizes: sizes.clone(), parameters, sized_by });
-        self.bindings.push(Binding { name, value: Value::new(sizes, nodes), is_integer: false });
+        self.bindings.push(Binding {
+            name,
+            value: Value::new(sizes, nodes),
+            is_integer: false,
+            declared: Some(declared),
+        });
         self.graph.context = 0;
         Ok(())
     }

@@ -111,11 +111,19 @@ impl<'a> Tracer<'a> {
             || (returned.is_err() && self.program.reaches(function, &super::REJECTIONS));
         let returned = returned.ok().flatten().map(|value| value.at(0));
         let is_plain = !rejects && blank.tail.is_none() && blank.limits == [None; 2];
-        if !values[0].nodes.iter().any(|&id| self.graph[id].varies()) {
+        if role(&self.graph, &values[0].nodes) == OBSERVED
+            || !values[0].nodes.iter().any(|&id| self.graph[id].varies())
+        {
             self.graph.unproved.extend(rejects.then_some(""));
             // A likelihood that holds a prior must not hide it.
             let node = returned.filter(|&node| self.graph[node].holds & LATENT != 0)?;
             return Some(if is_plain { node } else { self.graph.add(Operation::Opaque, &[node], REALS) });
+        }
+        // Nor may a prior hide a density of the data.
+        if let Some(node) = returned.filter(|&node| self.graph[node].holds & OBSERVED != 0) {
+            let mixed = self.graph.add(Operation::Opaque, &[node], REALS);
+            self.graph.nodes[mixed].holds |= LATENT;
+            return Some(mixed);
         }
         let mut parts = Vec::new();
         for (weight, mut node) in self.graph.addends(returned.filter(|_| is_plain)?) {

@@ -57,6 +57,8 @@ impl<'a> Tracer<'a> {
                 let values = self.evaluate_all(arguments)?;
                 if let Some(node) = self.density_call(name, &values, &expression.span)? {
                     Ok(Value::scalar(node))
+                } else if let Some(size) = self.declared_size(name, arguments, &values) {
+                    Ok(Value::scalar(self.graph.number(size as f64, true, &[])))
                 } else if self.program.functions.iter().any(|function| function.name == *name) {
                     self.call_defined(name, values, &expression.span)
                 } else if name == "target" {
@@ -70,6 +72,19 @@ impl<'a> Tracer<'a> {
 
     pub fn evaluate_all(&mut self, expressions: &'a [Expression]) -> Stop<Vec<Value>> {
         expressions.iter().map(|expression| self.evaluate(expression)).collect()
+    }
+
+    /// The sizes that a shape alone does not give, since rows look like columns and arrays like matrices.
+    fn declared_size(&mut self, name: &str, arguments: &[Expression], values: &[Value]) -> Option<usize> {
+        let (declared, sizes) = (self.declaration(arguments.first()?)?, values[0].shape()?);
+        match (name, sizes, declared.array_depth) {
+            ("size", _, 1..) => Some(sizes[0]),
+            ("size", ..) => Some(values[0].nodes.len()),
+            ("rows" | "cols", &[size], _) => {
+                Some(if (name == "cols") == (declared.kind == "row_vector") { size } else { 1 })
+            }
+            _ => None,
+        }
     }
 
     /// The places that indices pick in a container of `sizes`. Those not known go in `unknown`.
@@ -200,8 +215,12 @@ impl<'a> Tracer<'a> {
         };
         let size = match (name, x.shape()?) {
             ("sum", _) => return Some(self.graph.sum(&x.nodes)),
+            ("dot_self", _) => {
+                let squares: Vec<Id> = x.nodes.iter().map(|&id| self.graph.apply("square", &[id])).collect();
+                return Some(self.graph.sum(&squares));
+            }
             ("num_elements", _) => x.nodes.len(),
-            // These take a vector for a column, and two sizes for a matrix or for an array, as is usual.
+
             ("size", &[size]) | ("rows", &[size, _]) | ("cols", &[_, size]) => size,
             ("mean" | "sd" | "variance" | "min" | "max", _) => {
                 let known: Vec<f64> =
@@ -248,7 +267,12 @@ impl<'a> Tracer<'a> {
         let function = function.ok_or_else(|| format!("`{name}` is overloaded or recursive"))?;
         let mut bindings = Vec::new();
         for ((name, &is_integer), value) in function.arguments.iter().zip(&function.integers).zip(arguments) {
-            bindings.push(Binding { name, value: self.promoted(value.clone(), is_integer), is_integer });
+            bindings.push(Binding {
+                name,
+                value: self.promoted(value.clone(), is_integer),
+                is_integer,
+                declared: None,
+            });
         }
         let outer = (std::mem::replace(&mut self.bindings, bindings), self.undecided.take());
         self.depth += 1;

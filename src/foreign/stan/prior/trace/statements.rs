@@ -157,13 +157,13 @@ impl<'a> Tracer<'a> {
         } else {
             // A matrix gives its elements and an array its rows, and the two look alike here.
             let container = self.evaluate(first)?;
-            let is_array = matches!(&first.form, Form::Name(name) if self.is_array(name));
+            let is_array = self.declaration(first).is_some_and(|declared| declared.array_depth > 0);
             let sizes = container.shape().filter(|sizes| sizes.len() == 1 || is_array).ok_or(unknown)?;
             self.graph.context |= container.nodes.iter().fold(0, |set: Set, &id| set | self.graph[id].data);
             (1..=sizes[0]).filter_map(|i| container.part(&[Pick::One(i)])).collect()
         };
         for value in items {
-            self.bindings.push(Binding { name, value, is_integer: true });
+            self.bindings.push(Binding { name, value, is_integer: true, declared: None });
             let flow = self.run(body)?;
             self.bindings.pop();
             match flow {
@@ -173,12 +173,6 @@ impl<'a> Tracer<'a> {
             }
         }
         Ok(Flow::Next)
-    }
-
-    fn is_array(&self, name: &str) -> bool {
-        let blocks = [&self.program.data, &self.program.parameters, &self.program.transformed_parameters];
-        let mut declarations = blocks.into_iter().flat_map(|block| block.declarations());
-        self.depth == 0 && declarations.any(|declared| declared.name == name && declared.array_depth > 0)
     }
 
     /// A declaration's sizes, if they are known.
@@ -196,7 +190,12 @@ impl<'a> Tracer<'a> {
             None => Value::shapeless(unset),
         };
         let initial = declared.value.as_ref().map(|value| self.evaluate(value)).transpose()?;
-        self.bindings.push(Binding { name: &declared.name, value, is_integer: declared.kind == "int" });
+        self.bindings.push(Binding {
+            name: &declared.name,
+            value,
+            is_integer: declared.kind == "int",
+            declared: Some(declared),
+        });
         initial.map_or(Ok(()), |value| self.store(&declared.name, &[], value, None))
     }
 

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::value::Value;
 use crate::foreign::stan::prior::graph::{Graph, Id, Term};
-use crate::foreign::stan::syntax::{Program, Span};
+use crate::foreign::stan::syntax::{Declaration, Expression, Form, Program, Span};
 
 /// Why the run cannot go on.
 pub type Stop<T> = Result<T, String>;
@@ -16,6 +16,8 @@ pub struct Binding<'a> {
     pub name: &'a str,
     pub value: Value,
     pub is_integer: bool,
+    /// `None` for a function's argument or a loop's variable.
+    pub declared: Option<&'a Declaration>,
 }
 
 pub struct Tracer<'a> {
@@ -35,6 +37,12 @@ pub struct Tracer<'a> {
 impl<'a> Tracer<'a> {
     pub fn binding(&mut self, name: &str) -> Option<&mut Binding<'a>> {
         self.bindings.iter_mut().rev().find(|binding| binding.name == name)
+    }
+
+    /// The declaration of an expression that is just a name.
+    pub fn declaration(&mut self, expression: &Expression) -> Option<&'a Declaration> {
+        let Form::Name(name) = &expression.form else { return None };
+        self.binding(name)?.declared
     }
 
     pub fn emit(&mut self, node: Id) {

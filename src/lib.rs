@@ -40,6 +40,7 @@ pub use cli::run_command_line;
 pub use data::{Baseline, DataFile, ReadOptions, Sheet};
 pub use error::{Error, Result};
 pub use experiment::MethodChoice;
+pub use experiment::{Apart, Finding, Severity};
 pub use foreign::subprocess::stop_programs;
 pub use models::bayes_factors::{Base as TrainingBase, Fraction, ModelPrior, Variant as BayesFactor};
 pub use models::loglinear::select::{Class as ModelSpace, Search as ModelSearch};
@@ -50,7 +51,9 @@ pub use output::{Estimate, Output, Series, Status};
 /// The version of polars that [`Results::estimates_frame`] returns a frame of.
 #[cfg(feature = "parquet")]
 pub use polars;
-pub use report::{Claim, EstimateRow, JobCounts, Remark, RowStatus, SummaryRow, Verdict, format_estimate};
+pub use report::{
+    Claim, ConfirmedBy, EstimateRow, JobCounts, Remark, RowStatus, SummaryRow, Verdict, format_estimate,
+};
 pub use run::verify::{Change, Verification, VerifyOptions};
 pub use run::{Agreement, Tally};
 pub use samplers::jump::{Jump, JumpModel};

@@ -1,5 +1,6 @@
 //! The harness's own keys. The parser allows just these, and the JSON Schema is made from them.
 
+use super::finding::{REASONS_APART, SEVERITIES};
 use super::words::{DRAW_FORMATS, FREE_AXES, KINDS};
 
 /// What a key's value looks like.
@@ -48,6 +49,7 @@ pub const EXPERIMENT: &[Key] = &[
     ("table", Sections("table"), "Tables of the results"),
     ("plot", Sections("plot"), "Plots of the results"),
     ("claim", Sections("claim"), "Published numbers to check"),
+    ("finding", Sections("finding"), "The causes behind corrected claims"),
 ];
 
 pub const TARGET: &[Key] = &[
@@ -129,15 +131,34 @@ pub const CLAIM: &[Key] = &[
     ("source", Text, "The publication, if not the experiment's"),
     ("locator", Text, "Where the number is printed"),
     ("printed", Text, "The number as printed, or a bound such as <1e-6"),
-    ("printed_error", Number, "The publication's own simulation error"),
+    ("formula", Text, "In place of `printed`, the formula or statement that is printed"),
+    ("gives", MapOrText, "The formula's value here, or the keys that compute it"),
+    ("roundings", Whole, "How many rounded numbers the print was worked out from"),
+    ("printed_error", Number, "The simulation error that the publication states"),
+    ("rerun", Sections("reading"), "Keys that choose runs of the author's method, to measure its error"),
     ("value", Text, "The column to compare"),
     ("corrected", Text, "The right value, where the print is wrong"),
     ("corrected_error", Number, "The standard error of the correction"),
     ("confirm", MapOrText, "\"truth\", or changes to `where` that choose an independent estimate"),
-    ("confirmed_by", Text, "An independent route outside the experiment"),
+    ("recompute", Sections("reading"), "Keys that compute the correction by another route"),
+    ("confirmed_by", Text, "An argument for the correction, which is not rerun"),
     ("unavailable", Text, "What the publication omits"),
+    ("nearest", Sections("reading"), "Keys that choose a number to show beside an unavailable one"),
+    ("finding", Text, "The name of the finding that it belongs to"),
+    ("apart", Word(|| words(REASONS_APART)), "Why it stays out of the headline count"),
     ("note", Text, "The cause of a correction, or a remark"),
     ("conclusion", Text, "How the correction changes the publication's conclusion"),
 ];
 
 pub const CLAIM_ROWS: &[Key] = &[("rows", Sections("claim_row"), "Claims that share the other keys")];
+
+pub const READING: &[Key] =
+    &[("value", Text, "The column to read"), ("route", Text, "The words for what it computes")];
+
+pub const FINDING: &[Key] = &[
+    ("name", Text, "What claims call it"),
+    ("title", Text, "What is wrong"),
+    ("severity", Word(|| words(SEVERITIES)), "How much it matters"),
+    ("cause", Text, "How it came about"),
+    ("effect", Text, "What follows for the publication's conclusions"),
+];

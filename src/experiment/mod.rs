@@ -4,6 +4,7 @@ mod axes;
 mod claim;
 mod document;
 mod entries;
+mod finding;
 mod grid;
 mod keys;
 mod pasted;
@@ -12,6 +13,7 @@ mod schema;
 mod selection;
 mod snippet;
 mod source;
+mod stated;
 mod table;
 mod values;
 mod words;
@@ -20,13 +22,15 @@ use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 use std::time::Duration;
 
-pub use claim::{ClaimCheck, ClaimSpec, Comparison, Confirmation, Stated};
+pub use claim::{ClaimCheck, ClaimSpec, Comparison, Confirmation, Printed, Reading};
+pub use finding::{Apart, Finding, Severity};
 pub use grid::{Grid, Group, JobId, NAME_COLUMNS};
 pub use plot::{AxisSpec, LayerSpec, PlotSpec};
 pub use schema::json_schema;
 pub use selection::{Condition, Selection, Written};
 pub use snippet::MethodChoice;
 pub use source::ExperimentFile;
+pub use stated::Stated;
 pub use table::{Heading, TableSpec};
 pub use words::{DrawFormat, PlotKind};
 
@@ -100,8 +104,7 @@ impl Experiment {
         let plots = read_numbered(&document, "plot", PlotSpec::read)?;
         check_distinct(tables.iter().map(|table| &table.heading))?;
         check_distinct(plots.iter().map(|plot| &plot.heading))?;
-        let claims =
-            document.read_each("claim", |node| ClaimSpec::read_all(node.table()?, &publication))?.concat();
+        let claims = ClaimSpec::read_all(&document, &publication)?;
         let time_limit = document.read("time_limit", Node::positive)?;
         let experiment = Self {
             title: document.read("title", Node::text)?.unwrap_or_else(|| name.clone()),
@@ -136,10 +139,7 @@ impl Experiment {
 
     /// Every choice of rows that a table, plot or claim makes.
     pub fn selections(&self) -> impl Iterator<Item = &Selection> {
-        let of_claims = self.claims.iter().filter_map(|claim| match &claim.check {
-            ClaimCheck::Compare(comparison) => Some(&comparison.selection),
-            ClaimCheck::Unavailable { .. } => None,
-        });
+        let of_claims = self.claims.iter().flat_map(ClaimSpec::selections);
         let of_plots = self.plots.iter().flat_map(|plot| &plot.layers).map(|layer| &layer.selection);
         self.tables.iter().map(|table| &table.selection).chain(of_plots).chain(of_claims)
     }

@@ -27,6 +27,8 @@ pub fn json_schema(catalog: &Catalog) -> Value {
         "layer": object(LayerSpec::KEYS),
         "claim": object(ClaimSpec::KEYS),
         "claim_row": object(ClaimSpec::ROW_KEYS),
+        "reading": object(ClaimSpec::READING_KEYS),
+        "finding": object(&[keys::FINDING]),
     });
     schema
 }

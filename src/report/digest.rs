@@ -4,8 +4,8 @@ use std::path::{Component, Path};
 
 use serde::{Deserialize, Serialize};
 
-use super::claims::Claim;
 use super::job_counts::JobCounts;
+use super::verdicts::Claim;
 use crate::error::{Error, Result};
 use crate::store::{remove_file, write_file};
 

@@ -15,11 +15,11 @@ mod rows;
 mod stored;
 mod summary;
 mod table;
+mod verdicts;
 mod views;
 
 use std::path::Path;
 
-pub use claims::{Claim, Verdict};
 pub use digest::Digest;
 pub use job_counts::{JobCounts, Remark, RowStatus};
 pub use number::format_estimate;
@@ -28,6 +28,7 @@ pub use plot::plot_output;
 #[cfg(feature = "parquet")]
 pub use stored::read_frame;
 pub use stored::{EstimateRow, SummaryRow, count_jobs, read_estimates, read_summary};
+pub use verdicts::{Claim, ConfirmedBy, Verdict};
 pub use views::check;
 
 use self::rows::Sources;
@@ -56,7 +57,7 @@ pub fn write_experiment(
         ..Digest::default()
     };
     if manifest.shard.is_none() {
-        digest.claims = experiment.claims.iter().map(|spec| Claim::judge(spec, &sources)).collect();
+        digest.claims = experiment.claims.iter().map(|spec| claims::judge(spec, &sources)).collect();
         let views = views::write(experiment, &sources, folder, &mut digest)?;
         pages::write_experiment(experiment, &views, folder, &mut digest)?;
         digest.write(folder)?;

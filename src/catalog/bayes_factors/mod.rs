@@ -1,5 +1,6 @@
 //! Intrinsic and fractional Bayes factors.
 
+mod bases;
 mod factors;
 mod families;
 mod priors;
@@ -21,6 +22,7 @@ pub(super) fn register(catalog: &mut Catalog) {
         .add_method(Method::of::<factors::DefaultFactor>())
         .add_method(Method::of::<factors::Coherence>())
         .add_method(Method::of::<factors::Stability>())
+        .add_method(&bases::MEDIAN_FACTOR_BASES)
         .add_method(Method::of::<priors::IntrinsicPrior>())
         .add_method(Method::of::<priors::ExpectedPosterior>())
         .add_method(Method::of::<priors::PriorCurve>());

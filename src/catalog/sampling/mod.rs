@@ -1,5 +1,6 @@
 //! Generic samplers, the methods that run them, and standard targets.
 
+mod chain_statistic;
 mod conjugate;
 mod direct;
 mod envelope;
@@ -24,6 +25,7 @@ pub(super) fn register(catalog: &mut Catalog) {
     conjugate::register(catalog);
     regression::register(catalog);
     catalog.add_method(Method::of::<mcmc::Mcmc>()).add_method(Method::of::<envelope::RejectionSampling>());
+    catalog.add_method(Method::of::<chain_statistic::ChainStatistic>());
     direct::register(catalog);
     inference::register(catalog);
     proposals::register(catalog);

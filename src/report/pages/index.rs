@@ -5,10 +5,11 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use super::{claim_context, score, write_page};
+use super::findings::{claim_context, findings, place, score};
+use super::write_page;
 use crate::error::Result;
-use crate::report::claims::{self, Claim, Verdict};
 use crate::report::digest::Digest;
+use crate::report::verdicts::{self, Claim, Verdict};
 use crate::store::{experiment_folders, write_file};
 
 /// Writes `index.html` and `claims.csv` from the experiments' digests.
@@ -21,7 +22,7 @@ pub fn write_index(results: &Path) -> Result<()> {
     }
     let all_claims =
         || digests.iter().flat_map(|digest| digest.claims.iter().map(|claim| (digest.name.as_str(), claim)));
-    write_file(&results.join("claims.csv"), claims::csv(all_claims()))?;
+    write_file(&results.join("claims.csv"), verdicts::csv(all_claims()))?;
 
     let mut sources: Vec<&str> = all_claims().map(|(_, claim)| claim.source.as_str()).collect();
     sources.extend(
@@ -33,26 +34,15 @@ pub fn write_index(results: &Path) -> Result<()> {
         let claims: Vec<_> = all_claims().filter(|(_, claim)| claim.source == *source).collect();
         json!({
             "source": if source.is_empty() { "Other claims" } else { source },
-            "score": score(claims.iter().map(|(_, claim)| *claim)),
+            "score": score(&claims),
+            "findings": findings(&claims).len(),
             "entries": entries(&claims, digests.iter().filter(|digest| digest.source == *source)),
         })
     };
-    let with_place = |(experiment, claim): (&str, &Claim)| {
-        let mut context = claim_context(claim);
-        for (key, text) in
-            [("experiment", experiment), ("source", &claim.source), ("conclusion", &claim.conclusion)]
-        {
-            context[key] = json!(text);
-        }
-        context
-    };
-    let mut conclusions: Vec<_> = all_claims().filter(|(_, claim)| !claim.conclusion.is_empty()).collect();
-    let mut seen = std::collections::HashSet::new();
-    conclusions.retain(|(_, claim)| seen.insert(&claim.conclusion));
     let context = json!({
         "publications": sources.iter().map(publication).collect::<Vec<_>>(),
-        "conclusions": conclusions.into_iter().map(with_place).collect::<Vec<_>>(),
-        "failures": all_claims().filter(|(_, claim)| claim.verdict == Verdict::Failed).map(with_place).collect::<Vec<_>>(),
+        "findings": findings(&all_claims().collect::<Vec<_>>()),
+        "failures": all_claims().filter(|(_, claim)| claim.verdict == Verdict::Failed).map(claim_context).collect::<Vec<_>>(),
         "experiments": digests,
         "quick": digests.iter().any(|digest| digest.quick),
     });
@@ -86,7 +76,7 @@ fn entries<'a>(claims: &[(&'a str, &'a Claim)], digests: impl Iterator<Item = &'
             "locator": locator,
             "links": entry.links,
             "experiment": entry.claims.first().map(|(experiment, _)| experiment),
-            "score": score(entry.claims.iter().map(|(_, claim)| *claim)),
+            "score": score(&entry.claims),
             "reasons": reasons,
         })
     };
@@ -97,7 +87,7 @@ type Order<'a> = ((bool, &'a str), Vec<u64>, &'a str);
 
 /// A locator up to its first comma, sorted so that figures and tables lead and 2.9 precedes 2.10.
 fn order(locator: &str) -> Order<'_> {
-    let head = locator.split(',').next().unwrap_or(locator).trim();
+    let head = place(locator);
     let word = head.split(' ').next().unwrap_or(head);
     let numbers =
         head.split(|c: char| !c.is_ascii_digit()).filter_map(|digits| digits.parse().ok()).collect();

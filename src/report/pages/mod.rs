@@ -1,5 +1,6 @@
 //! The HTML report. Its pages open from disk, with no network, and escape every value.
 
+mod findings;
 mod index;
 
 use std::path::Path;
@@ -10,7 +11,7 @@ use minijinja::Environment;
 use minijinja::value::Serde;
 use serde_json::{Value, json};
 
-use super::claims::{Claim, Verdict};
+use self::findings::{claim_context, findings, score};
 use super::digest::Digest;
 use super::views::{TIMED, View};
 use crate::error::{Error, Result};
@@ -24,6 +25,10 @@ static TEMPLATES: LazyLock<Result<Environment<'static>>> = LazyLock::new(|| {
     let mut templates = Environment::new();
     for (name, text) in [
         ("base.html", include_str!("base.html")),
+        ("claims.html", include_str!("claims.html")),
+        ("finding.html", include_str!("finding.html")),
+        ("printed.html", include_str!("printed.html")),
+        ("tags.html", include_str!("tags.html")),
         ("index.html", include_str!("index.html")),
         ("experiment.html", include_str!("experiment.html")),
         ("style.css", include_str!("style.css")),
@@ -39,15 +44,6 @@ fn write_page(template: &str, context: &Value, path: &Path) -> Result<()> {
     write_file(path, template.and_then(|template| template.render(Serde(context))).map_err(Error::failed)?)
 }
 
-fn claim_context(claim: &Claim) -> Value {
-    json!({"locator": claim.locator, "printed": claim.printed, "shown": claim.shown(), "verdict": claim.verdict, "note": claim.note})
-}
-
-fn score<'a>(claims: impl Iterator<Item = &'a Claim> + Clone) -> Value {
-    let count = |verdict: Verdict| claims.clone().filter(|claim| claim.verdict == verdict).count();
-    Verdict::ALL.iter().map(|&verdict| json!({"verdict": verdict, "count": count(verdict)})).collect()
-}
-
 /// Writes an experiment's page and, if any view depends on CPU time, a second page for those.
 pub fn write_experiment(
     experiment: &Experiment,
@@ -56,12 +52,14 @@ pub fn write_experiment(
     digest: &mut Digest,
 ) -> Result<()> {
     let (timed, steady): (Vec<&View>, Vec<&View>) = views.iter().partition(|view| view.is_timed);
+    let claims: Vec<_> = digest.claims.iter().map(|claim| ("", claim)).collect();
     let mut context = json!({
         "digest": digest,
         "views": steady,
         "timed": timed.iter().map(|view| &view.name).collect::<Vec<_>>(),
-        "claims": digest.claims.iter().map(claim_context).collect::<Vec<_>>(),
-        "score": score(digest.claims.iter()),
+        "claims": claims.iter().copied().map(claim_context).collect::<Vec<_>>(),
+        "score": score(&claims),
+        "findings": findings(&claims),
         "toml": experiment.source.text,
         "command": rerun_command(experiment),
         "max_rows": MAX_SHOWN_ROWS,

@@ -8,10 +8,11 @@ use minijinja::{Environment, Value};
 use super::{Cell, Frame, Row};
 use crate::error::Result;
 use crate::experiment::Written;
+use crate::numerics::special::ln_gamma;
 
 type Function = fn(f64) -> f64;
-const FUNCTIONS: [(&str, Function); 4] =
-    [("exp", f64::exp), ("log", f64::ln), ("sqrt", f64::sqrt), ("abs", f64::abs)];
+const FUNCTIONS: [(&str, Function); 5] =
+    [("exp", f64::exp), ("log", f64::ln), ("sqrt", f64::sqrt), ("abs", f64::abs), ("lgamma", ln_gamma)];
 
 static ENGINE: LazyLock<Environment<'static>> = LazyLock::new(|| {
     let mut engine = Environment::empty();

@@ -19,7 +19,7 @@ settings! {
         program: Arc<DataFile> => role(Role::StanProgram),
         /// The data, as JSON or an R dump
         data: Option<Arc<DataFile>>,
-        /// Take the prior's mass to be 1, where the program's structure does not show it
+        /// Take the prior's mass to be 1, if it cannot be established
         trust_prior: bool,
         /// The truth of `log_constant`, if you know it by another route
         known_log_constant: Option<f64>,
@@ -64,9 +64,7 @@ impl FamilySpec for Stan {
         let mut model = StanModel::new(&self.program, self.data.as_deref())?;
         (model.known_log_constant, model.known_log_evidence) =
             (self.known_log_constant, self.known_log_evidence);
-        if self.trust_prior {
-            model.trust_prior();
-        }
+        model.trusts_prior = self.trust_prior;
         Ok(Box::new(model))
     }
 }

@@ -20,7 +20,7 @@ pub struct Args {
     /// Simulate until each standard error is below this
     #[arg(long, value_name = "SE", default_value = "0.01", value_parser = read_tolerance)]
     tolerance: f64,
-    /// Vouch that every prior has a mass of exactly 1, as written and within its bounds
+    /// Vouch that any prior whose mass cannot be established has a mass of exactly 1, within its bounds
     #[arg(long)]
     trust_prior: bool,
     /// Print JSON

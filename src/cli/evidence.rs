@@ -41,7 +41,7 @@ struct ProgramArgs {
     /// Use these draws of the program, in any layout that `diagnose` reads, in place of a sampler's
     #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with_all = FOR_TABLES)]
     from_draws: Vec<PathBuf>,
-    /// Vouch that the prior has a mass of exactly 1, as written and within its bounds
+    /// Vouch that the prior, if its mass cannot be established, has a mass of exactly 1 within its bounds
     #[arg(long, conflicts_with_all = FOR_TABLES)]
     trust_prior: bool,
 }

@@ -16,7 +16,7 @@ fn the_eight_schools_have_their_evidence_and_probabilities() {
     assert!(answer["prior"].as_str().unwrap().contains("`tau` has mass 0.5"));
     let vouched =
         scratch.json("evidence hierarchical.stan --data schools.json --trust-prior --tolerance 0.05");
-    assert_eq!(vouched["log_evidence"], vouched["log_constant"]);
+    assert_near(&vouched, "log_evidence", SCHOOLS_EVIDENCE);
 
     let compared = scratch.json("compare hierarchical.stan pooled.stan --data schools.json");
     let best = &compared["models"][0];
@@ -37,6 +37,8 @@ fn the_eight_schools_have_their_evidence_and_probabilities() {
         2,
         &["flat.stan", "`mu`", "--trust-prior"],
     );
+    let vouched = scratch.json("evidence flat.stan --data schools.json --trust-prior");
+    assert_eq!(vouched["log_evidence"], vouched["log_constant"]);
     scratch.says("compare pooled.stan fewer.stan --data schools.json", 0, &["warning", "different numbers"]);
 }
 

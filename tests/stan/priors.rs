@@ -161,6 +161,7 @@ fn other_proper_priors_are_integrated() {
             ("real<lower=0> a; @ real v = square(a); @ v ~ inv_gamma(3, 2); target += log(2 * a);", 1.0),
             ("real a; real b; @  @ a ~ kernel(); b ~ normal(a, 1);", TAU.sqrt()),
             ("real a; @  @ target += -abs(a);", 2.0),
+            ("real<lower=0> a; @  @ log(a) ~ normal(m0, s2); target += -log(a);", 1.0),
             ("vector[2] a; @  @ target += -0.5 * dot_self(a);", TAU),
             ("real<lower=7> a; @  @ a ~ wide(1);", phi(-7.0)),
             ("real a; @  @ target += 2 * normal_lpdf(a | 0, 1);", (2.0 * TAU).sqrt().recip()),
@@ -210,6 +211,15 @@ fn a_mass_that_is_not_established_gives_no_evidence() {
         (
             "real r; vector[2] a; @ matrix[2, 2] L = cholesky_decompose([[1, r], [r, 1]]); @ r ~ normal(0, 1); a ~ normal(0, 1); y[1:2] ~ normal(L * a, 1);",
             "rejects some points",
+        ),
+        (
+            "real<lower=0> a; @  @ log(a) ~ normal(m0, 1); log(a) ~ normal(0, 1); y ~ normal(a, 1);",
+            "prior or a likelihood",
+        ),
+        ("real a; @  @ a ~ normal(0, 1); a ~ normal(N, 1); y ~ normal(a, 1);", "prior or a likelihood"),
+        (
+            "real w; @  @ w ~ normal(0.5, 1); for (i in 1:N) target += log_mix(w, normal_lpdf(y[i] | 0, 1), normal_lpdf(y[i] | 1, 1));",
+            "`w`",
         ),
         ("real a; @  @ a ~ von_mises(0, 1); y ~ normal(a, 1);", "improper"),
         (

@@ -26,7 +26,7 @@ pub struct CompareRequest {
     pub method: Option<String>,
     /// The standard error to reach in each log evidence.
     pub tolerance: f64,
-    /// Takes the mass of every prior to be 1, without reading the programs.
+    /// Takes each prior's mass to be 1, if it cannot be established.
     pub trust_prior: bool,
     /// The random seed.
     pub seed: u64,
@@ -110,9 +110,7 @@ pub fn compare(request: &CompareRequest, catalog: &Catalog) -> Result<CompareAns
         let mut all =
             programs.iter().map(|program| Loaded::new(program, data.as_ref())).collect::<Result<Vec<_>>>()?;
         for loaded in &mut all {
-            if request.trust_prior {
-                loaded.model.trust_prior();
-            }
+            loaded.model.trusts_prior = request.trust_prior;
             loaded.model.density()?;
             if loaded.model.prior().established().is_none() {
                 return Err(refusal(loaded.name(), &loaded.model.prior().describe()));
@@ -134,7 +132,7 @@ pub fn compare(request: &CompareRequest, catalog: &Catalog) -> Result<CompareAns
 fn refusal(model: &str, prior: &str) -> Error {
     Error::input(format!(
         "{model} has no evidence to compare, since its prior's mass is {prior}. Give every parameter a proper \
-         prior; or, if each prior has a mass of exactly 1 as written, pass --trust-prior"
+         prior; or, if it has a mass of exactly 1 as written, pass --trust-prior"
     ))
 }
 

@@ -30,7 +30,7 @@ pub struct ProgramEvidenceRequest {
     pub method: Option<String>,
     /// The standard error to reach: by default 0.01, or whatever imported draws give.
     pub tolerance: Option<f64>,
-    /// Takes the prior's mass to be 1, without reading the program.
+    /// Takes the prior's mass to be 1, if it cannot be established.
     pub trust_prior: bool,
     /// The random seed.
     pub seed: u64,
@@ -108,9 +108,7 @@ pub fn program_evidence(
     request.monitor.watch(|| {
         let mut loaded =
             Loaded::new(&request.program, request.data.as_deref().map(open).transpose()?.as_ref())?;
-        if request.trust_prior {
-            loaded.model.trust_prior();
-        }
+        loaded.model.trusts_prior = request.trust_prior;
         if !request.from_draws.is_empty() {
             loaded.import(&request.from_draws)?;
         }

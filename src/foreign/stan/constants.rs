@@ -79,7 +79,7 @@ impl Rewriter<'_> {
             }
             (is_elementwise, count) = (true, format!("num_elements({written})"));
             // Computed once, unless it may be of integers, as a binomial's trials are.
-            if !matches!(argument.form, Form::Name(_)) && !(family.contains("binomial") && position == 0) {
+            if !(matches!(argument.form, Form::Name(_)) || (family.contains("binomial") && position == 0)) {
                 text += &format!("vector[{count}] truncated_{position}_ = to_vector({written}); ");
                 *written = format!("truncated_{position}_");
             }

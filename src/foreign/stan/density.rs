@@ -41,24 +41,33 @@ impl<'a> StanDensity<'a> {
         Ok(Self { audience, instances, model, start, evaluations: 0, generator: None, recent })
     }
 
-    #[inline]
-    fn judge(&mut self, x: &[f64], outcome: Outcome<f64>) -> f64 {
+    #[inline(always)]
+    fn evaluate(&mut self, x: &[f64], mut gradient: Option<&mut [f64]>) -> f64 {
         self.evaluations += 1;
-        match outcome {
-            Ok(value) if value < f64::INFINITY => {
+        match self.model.log_density(x, gradient.as_deref_mut()) {
+            Ok(value) if value.is_finite() && gradient.as_deref().is_none_or(are_finite) => {
                 if !self.recent.is_empty() {
                     let key = hash(x);
                     self.recent[slot(key)] = (key, value);
                 }
                 value
             }
+            outcome => self.failed(outcome, gradient),
+        }
+    }
+
+    #[cold]
+    fn failed(&self, outcome: Outcome<f64>, gradient: Option<&mut [f64]>) -> f64 {
+        gradient.into_iter().for_each(|slopes| slopes.fill(0.0));
+        match outcome {
+            Ok(f64::NEG_INFINITY) => f64::NEG_INFINITY,
+            Ok(value) if value.is_finite() => self.rejected("the gradient is not finite"),
             Ok(value) => self.rejected(&format!("the log density is {value}")),
             Err(why) => self.rejected(&why),
         }
     }
 
     /// As in Stan, a bad index is a fault in the program, and any other error rejects the point.
-    #[cold]
     fn rejected(&self, why: &str) -> f64 {
         if why.contains("index") && (why.contains("out of range") || why.contains("out of bounds")) {
             return DensityError::Fatal(plain(why)).report();
@@ -74,6 +83,13 @@ impl<'a> StanDensity<'a> {
         }
         self.model.constrain(x, variables, self.generator.as_mut())
     }
+}
+
+/// Only an exponent of all ones carries into the sign bit. Unlike `is_finite`, this vectorises.
+#[inline]
+fn are_finite(values: &[f64]) -> bool {
+    let carries = values.iter().fold(0, |all, value| all | (value.abs().to_bits() + (1 << 52)));
+    carries >> 63 == 0
 }
 
 fn hash(x: &[f64]) -> u64 {
@@ -100,23 +116,11 @@ impl Density for StanDensity<'_> {
     }
 
     fn log_density(&mut self, x: &[f64]) -> f64 {
-        self.judge(x, self.model.log_density(x, None))
+        self.evaluate(x, None)
     }
 
     fn gradient(&mut self, x: &[f64], gradient: &mut [f64]) -> f64 {
-        let outcome = match self.model.log_density(x, Some(gradient)) {
-            Ok(value)
-                if value.is_finite() && !gradient.iter().fold(true, |all, slope| all & slope.is_finite()) =>
-            {
-                Err("the gradient is not finite".to_owned())
-            }
-            outcome => outcome,
-        };
-        let value = self.judge(x, outcome);
-        if !value.is_finite() {
-            gradient.fill(0.0);
-        }
-        value
+        self.evaluate(x, Some(gradient))
     }
 
     fn start(&self) -> Vec<f64> {

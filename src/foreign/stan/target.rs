@@ -29,6 +29,8 @@ pub struct StanModel {
     posterior: Option<(Posterior, OnceLock<Reference>)>,
     /// If there is one, `lp__` is reported too.
     pub audience: Option<Audience>,
+    /// Whether a prior whose mass cannot be established is taken to have mass 1.
+    pub trusts_prior: bool,
     pub known_log_constant: Option<f64>,
     pub known_log_evidence: Option<f64>,
 }
@@ -46,11 +48,12 @@ impl StanModel {
             let own = script.clone();
             (Instances::new(program.name(), move || own.model()), Some(script))
         };
-        let (prior, imported, posterior, audience, known_log_constant, known_log_evidence) =
+        let (trusts_prior, prior, imported, posterior, audience, known_log_constant, known_log_evidence) =
             Default::default();
         Ok(Self {
             instances,
             script,
+            trusts_prior,
             prior,
             imported,
             posterior,
@@ -68,11 +71,6 @@ impl StanModel {
         Ok(Self { posterior: Some((posterior, OnceLock::new())), ..Self::new(&program, Some(&data))? })
     }
 
-    /// Takes the prior's mass to be 1, without reading the program.
-    pub fn trust_prior(&mut self) {
-        self.prior = Prior::vouched_for().into();
-    }
-
     /// Gives estimators these draws in place of a sampler's.
     pub fn import(&mut self, files: &[DataFile]) -> Result<()> {
         self.imported = Some(import(files, &self.instances)?);
@@ -81,7 +79,10 @@ impl StanModel {
 
     pub fn prior(&self) -> &Prior {
         let read = |script| Prior::of(script, &self.instances);
-        self.prior.get_or_init(|| self.script.as_ref().map_or_else(Prior::of_library, read))
+        self.prior.get_or_init(|| {
+            let prior = self.script.as_ref().map_or_else(Prior::of_library, read);
+            if self.trusts_prior { prior.vouched_for() } else { prior }
+        })
     }
 
     /// Every evaluation so far, with or without a gradient, of the density and of its prior.

@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use super::graph::{OBSERVED, Site};
+use super::reading::Reading;
 use super::slice::Slice;
-use super::structure::Reading;
 use crate::foreign::stan::ffi::Model;
 use crate::foreign::stan::stanli::plain;
 use crate::foreign::stan::syntax::Edit;
@@ -74,7 +74,9 @@ impl Reading<'_, '_> {
                 .chain(self.script.program.words(&self.script.program.model.span))
         };
         marks.extend(
-            words().filter(|word| ["cholesky_decompose", "inverse_spd"].contains(word)).map(String::from),
+            words()
+                .filter(|word| ["cholesky_decompose", "log_mix", "inverse_spd"].contains(word))
+                .map(String::from),
         );
         // A solver's error takes a concentration below zero at points that have nothing wrong with them.
         let is_solved = words().any(|word| word.starts_with("ode_") || word.starts_with("integrate_ode"));

@@ -5,9 +5,10 @@ use std::collections::HashSet;
 use super::graph::{OBSERVED, Reach, Set, single};
 use super::line::log_line_integral;
 use super::probes::struck_out;
+use super::reading::Reading;
 use super::slice::Slice;
 use super::sorting::Piece;
-use super::structure::{Reading, Structure, is_elementwise};
+use super::structure::{Structure, is_elementwise};
 use crate::foreign::stan::instances::Instances;
 use crate::foreign::stan::syntax::Span;
 

@@ -278,34 +278,42 @@ impl<'a> Sorted<'a> {
             Reach::One(parameter) => graph.variables[graph.parameters[parameter].variable].sized_by,
             _ => 0,
         };
-        let is_clear = match graph.factor(piece.node) {
-            Some(factor) if factor.variate.iter().any(|&id| !graph[id].varies()) => false,
-            // A density of a parameter that has no other prior.
-            Some(Factor { variate, tail: None, .. })
-                if let [only] = variate[..]
-                    && let Operation::Parameter(parameter) = graph[only].operation
-                    && self.cover_of[parameter].is_none()
-                    && !self.extras.iter().any(|other| graph[other.node].reach == node.reach) =>
-            {
-                node.data & self.evidence == 0
-            }
-            Some(_) => node.data & measurements == 0,
-            None => node.holds & (OBSERVED | EVENT) == 0 && node.data == 0 && piece.context & !sized_by == 0,
-        };
-        // `mu ~ normal(y, 1)` is a likelihood written backwards, if `mu` has another term.
-        let is_centred_on_data = |cover: &Cover<'_>| {
-            let location = match cover.factor.support {
+        let located_by = |factor: &Factor<'_>| {
+            let location = match factor.support {
                 Some(Support::Symmetric(location) | Support::Vector(location)) => location,
                 _ => 0,
             };
+            factor.arguments.get(location).map_or(0, |&id| graph[id].data)
+        };
+        let earlier = || {
+            self.extras.iter().filter(|other| {
+                graph[other.node].parameters & node.parameters != 0 && graph.factor(other.node).is_some()
+            })
+        };
+        let is_clear = match (graph.factor(piece.node), node.reach) {
+            (Some(factor), _) if factor.variate.iter().any(|&id| !graph[id].varies()) => false,
+            // The only density of a parameter may take its arguments from the data.
+            (Some(factor @ Factor { tail: None, .. }), Reach::One(parameter))
+                if self.cover_of[parameter].is_none()
+                    && factor.variate.iter().all(|&id| graph[id].data == 0)
+                    && !earlier().any(|other| graph[other.node].reach == node.reach) =>
+            {
+                node.data & self.evidence == 0
+            }
+            (Some(factor), _) => {
+                node.data & measurements == 0
+                    && located_by(factor) == 0
+                    && earlier().all(|other| graph[other.node].data & measurements == 0)
+            }
+            (None, _) => {
+                node.holds & (OBSERVED | EVENT) == 0 && node.data == 0 && piece.context & !sized_by == 0
+            }
+        };
+        // `mu ~ normal(y, 1)` is a likelihood written backwards, if `mu` has another term.
+        let is_centred_on_data = |cover: &Cover<'_>| {
             single(graph.parameters[cover.parameters[0]].variable) & node.parameters != 0
-                && cover
-                    .factor
-                    .arguments
-                    .get(location)
-                    .into_iter()
-                    .chain(&cover.shift)
-                    .any(|&id| graph[id].data & measurements != 0)
+                && (located_by(&cover.factor) | cover.shift.map_or(0, |id| graph[id].data)) & measurements
+                    != 0
         };
         if is_clear && self.has_observations && !self.covers.iter().any(is_centred_on_data) {
             Ok(())

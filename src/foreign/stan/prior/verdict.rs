@@ -4,15 +4,15 @@ use std::sync::Arc;
 
 use super::graph::{Graph, OBSERVED, single};
 use super::part::{PriorPart, UnknownMass};
+use super::reading::Reading;
 use super::sorting::{Sorted, sort};
-use super::structure::Reading;
 use super::trace::trace;
 use crate::foreign::stan::instances::Instances;
 use crate::foreign::stan::script::Script;
 use crate::models::EvidenceTerms;
 
 pub enum Prior {
-    Established(Established),
+    Established(Box<Established>),
     Unknown(UnknownMass),
 }
 
@@ -55,18 +55,18 @@ impl Observed {
 
 impl Prior {
     pub fn of(script: &Arc<Script>, posterior: &Instances) -> Self {
-        establish(script, posterior).map_or_else(|why| Self::Unknown(UnknownMass(why)), Self::Established)
+        establish(script, posterior)
+            .map_or_else(|why| Self::Unknown(UnknownMass(why)), |known| Self::Established(Box::new(known)))
     }
 
     pub fn of_library() -> Self {
         Self::Unknown(UnknownMass("a compiled library does not show its prior".to_owned()))
     }
 
-    pub fn vouched_for() -> Self {
-        Self::Established(Established {
-            how: "taken to have mass 1, on your word".to_owned(),
-            ..Established::default()
-        })
+    pub fn vouched_for(self) -> Self {
+        let Self::Unknown(UnknownMass(why)) = self else { return self };
+        let how = format!("taken to have mass 1 on your word, though {why}");
+        Self::Established(Box::new(Established { how, ..Established::default() }))
     }
 
     pub fn terms(&self) -> EvidenceTerms<'_> {
@@ -99,12 +99,12 @@ impl Prior {
 }
 
 fn establish(script: &Arc<Script>, posterior: &Instances) -> Result<Established, String> {
+    let model = posterior.model().map_err(|error| error.to_string())?;
     let graph = trace(script)?;
     let sorted = sort(&graph, &script.program)?;
     let reading = Reading { graph: &graph, sorted: &sorted, script };
     let structure = reading.structure()?;
     let remainder = reading.remainder(&structure)?;
-    let model = posterior.model().map_err(|error| error.to_string())?;
     reading.check_mixtures(&model)?;
     reading.check_defined(&model).map(|evaluations| posterior.count(evaluations))?;
     let of_priors = sorted.covers.iter().fold(0, |set, cover| set | graph[cover.piece.node].data);

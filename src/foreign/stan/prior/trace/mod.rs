@@ -2,6 +2,7 @@
 //! unknown. The graph then says which element has which density, whatever loops and slices gave it.
 
 mod blocks;
+mod built_in;
 mod densities;
 mod expressions;
 mod statements;

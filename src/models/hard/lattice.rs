@@ -30,14 +30,20 @@ impl Density for Integrand<'_> {
     }
 }
 
-/// The log of the integral of exp(`log`) around the modes above `starts`. None if it has too many
-/// dimensions, or if ever finer lattices do not agree.
-pub fn log_integral(log: &dyn Fn(&[f64]) -> f64, starts: &[Vec<f64>]) -> Option<f64> {
-    let dimension = Some(starts[0].len()).filter(|&dimension| dimension <= MOST_DIMENSIONS)?;
+/// The modes above `starts`, highest first. None if there are too many dimensions to integrate over.
+pub fn modes(log: &dyn Fn(&[f64]) -> f64, starts: &[Vec<f64>]) -> Option<Vec<Mode>> {
+    let dimension = Some(starts.first()?.len()).filter(|&dimension| dimension <= MOST_DIMENSIONS)?;
     let mut integrand = Integrand { dimension, log };
     let mut modes: Vec<Mode> =
         starts.iter().filter_map(|start| maximise(&mut integrand, start).ok()).collect();
     modes.sort_by(|a, b| b.log_density.total_cmp(&a.log_density));
+    Some(modes)
+}
+
+/// The log of the integral of exp(`log`) around the modes above `starts`. None if it has too many
+/// dimensions, or if ever finer lattices do not agree.
+pub fn log_integral(log: &dyn Fn(&[f64]) -> f64, starts: &[Vec<f64>]) -> Option<f64> {
+    let modes = modes(log, starts)?;
     let mut sums = [f64::NAN; 3];
     for level in 0..16 {
         sums = [sums[1], sums[2], sum(log, &modes, 1.25 * 0.85f64.powi(level))?];

@@ -1,6 +1,6 @@
 //! A normal mixture whose labels are free, so that each mode has K! copies.
 
-use super::lattice::log_integral;
+use super::lattice::{log_integral, modes};
 use super::posterior::Model;
 use super::terms::{Normal, indexed};
 use crate::numerics::StreamKey;
@@ -114,17 +114,25 @@ impl Model for FiniteMixture {
             self.evaluate(&x, &mut u.to_vec()) + k as f64 * spread.ln() + favour
         };
         let mut stream = StreamKey::from_seed(0).stream(0);
-        // Copies that the factor has not made negligible count too, so each start is tried in every order.
-        let mut starts = Vec::new();
-        for _ in 0..STARTS {
+        let start = |_| {
             let mut u = self.start();
             u[..k].fill_with(|| (self.sample[stream.index(self.sample.len())] - mean) / spread);
+            u[..k].sort_by(f64::total_cmp);
             u[k] = spread.ln() - 1.0;
+            u
+        };
+        let mut found = modes(&favoured, &(0..STARTS).map(start).collect::<Vec<_>>())?;
+        found.dedup_by(|a, b| (a.log_density - b.log_density).abs() < 1e-6);
+        // Copies that the factor has not made negligible count too. These swaps pass through every order.
+        let mut copies = Vec::new();
+        for mut u in found.into_iter().map(|mode| mode.position) {
             for &[i, j] in swaps {
                 u.swap(i, j);
-                starts.push(u.clone());
+                // Only two components can have free weights here, and their ratio turns over.
+                u[k + 1..].iter_mut().for_each(|log_ratio| *log_ratio = -*log_ratio);
+                copies.push(u.clone());
             }
         }
-        log_integral(&favoured, &starts)
+        log_integral(&favoured, &copies)
     }
 }

@@ -166,9 +166,9 @@ mod tests {
         #![proptest_config(ProptestConfig { rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..ProptestConfig::default() })]
 
         #[test]
-        fn a_range_holds_the_value_at_each_point(ends in prop::array::uniform4(-3i8..4), at in prop::array::uniform2(0.01..0.99)) {
+        fn a_range_holds_the_value_at_each_point(ends in prop::array::uniform4(-3i8..4), at in prop::array::uniform2(0.01..0.99f64)) {
             let [a, b] = [0, 2].map(|i| spanning(&[ends[i].into(), ends[i + 1].into()]));
-            let [x, y] = [(a, at[0]), (b, at[1])].map(|(range, at)| range.0 + at * (range.1 - range.0));
+            let [x, y]: [f64; 2] = [(a, at[0]), (b, at[1])].map(|(range, at)| range.0 + at * (range.1 - range.0));
             let cases = [
                 ("*", x * y), ("-", x - y), ("/", x / y), ("^", x.powf(y)), ("fmin", x.min(y)),
                 ("<", (x < y).into()), ("<=", (x <= y).into()), (">=", (x >= y).into()), ("!=", (x != y).into()),

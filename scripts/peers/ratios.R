@@ -38,18 +38,18 @@ model_ess_rate <- function(side) {
 }
 
 #' One line of the table.
-#' @param work,unit,goal Text for the line.
+#' @param work,unit Text for the line.
 #' @param target,peer,own Labels.
 #' @param measure One of the measures above.
 #' @param lower Whether a lower measure is better.
 #' @return A data frame of one row.
-compare <- function(work, target, peer, unit, measure, goal, lower = FALSE, own = "bayesbench") {
+compare <- function(work, target, peer, unit, measure, lower = FALSE, own = "bayesbench") {
   theirs <- measure(side(target, peer))
   ours <- measure(side(target, own))
   ratio <- if (lower) theirs / ours else ours / theirs
   shown <- function(value) formatC(signif(value, 3), format = "g", digits = 7)
   figures <- lapply(list(theirs = theirs, ours = ours, ratio = ratio), shown)
-  data.frame(work, peer, measure = unit, figures, goal)
+  data.frame(work, peer, measure = unit, figures)
 }
 
 #' The largest gap between the two sides' answers, in standard errors. Names differ between the
@@ -69,19 +69,19 @@ disagreement <- function(target, peer, pattern) {
 
 options(width = 160)
 print(right = FALSE, row.names = FALSE, rbind(
-  compare("1 Four-cycle constant", "cycle", "bridgesampling", "CPU x MSE", cpu_mse, "200", lower = TRUE),
-  compare("", "cycle", "bridgesampling", "CPU x stated variance", cpu_variance, "", lower = TRUE),
-  compare("2 Saturated constant", "saturated", "bridgesampling", "RMSE", rmse, "ours < 0.1", lower = TRUE),
-  compare("", "saturated", "bridgesampling", "seconds", seconds, "1", lower = TRUE),
-  compare("3 Heart posterior", "heart", "MCMCpoisson", "least bulk ESS/s", least_ess_rate, "200"),
-  compare("", "heart", "MCMCpoisson, untuned", "least bulk ESS/s", least_ess_rate, ""),
-  compare("  by Bayesian IPF", "heart", "MCMCpoisson", "least bulk ESS/s", least_ess_rate, "",
+  compare("1 Four-cycle constant", "cycle", "bridgesampling", "CPU x MSE", cpu_mse, lower = TRUE),
+  compare("", "cycle", "bridgesampling", "CPU x stated variance", cpu_variance, lower = TRUE),
+  compare("2 Saturated constant", "saturated", "bridgesampling", "RMSE", rmse, lower = TRUE),
+  compare("", "saturated", "bridgesampling", "seconds", seconds, lower = TRUE),
+  compare("3 Heart posterior", "heart", "MCMCpoisson", "least bulk ESS/s", least_ess_rate),
+  compare("", "heart", "MCMCpoisson, untuned", "least bulk ESS/s", least_ess_rate),
+  compare("  by Bayesian IPF", "heart", "MCMCpoisson", "least bulk ESS/s", least_ess_rate,
           own = "bayesbench, IPF"),
-  compare("4 Heart model search", "search", "conting", "top model ESS/s", model_ess_rate, "1000"),
-  compare("5 Rats by Gibbs", "rats", "MCMCregress", "least bulk ESS/s", least_ess_rate, "30"),
-  compare("", "rats", "JAGS", "least bulk ESS/s", least_ess_rate, ""),
-  compare("6 Galaxy mixture", "galaxies", "rDPGibbs", "ESS of K/s", cluster_ess_rate, "10"),
-  compare("7 Diagnostics", "diagnostics", "posterior", "seconds", seconds, "15", lower = TRUE)
+  compare("4 Heart model search", "search", "conting", "top model ESS/s", model_ess_rate),
+  compare("5 Rats by Gibbs", "rats", "MCMCregress", "least bulk ESS/s", least_ess_rate),
+  compare("", "rats", "JAGS", "least bulk ESS/s", least_ess_rate),
+  compare("6 Galaxy mixture", "galaxies", "rDPGibbs", "ESS of K/s", cluster_ess_rate),
+  compare("7 Diagnostics", "diagnostics", "posterior", "seconds", seconds, lower = TRUE)
 ))
 whole <- function(target) {
   jobs <- estimates$job[estimates$target_label == target & estimates$method_label == "bayesbench"]

@@ -3,10 +3,12 @@
 //! Those that simulate share one plan: draws from a [`DrawSource`] fit a proposal, the estimator
 //! compares the density with that proposal, and `refine` adds draws until the tolerance is met.
 
+mod auto;
 mod average;
 mod bridge;
 mod chib;
 mod doubt;
+mod fitted;
 mod harmonic;
 mod importance;
 mod laplace;
@@ -19,8 +21,10 @@ mod source;
 mod tempering;
 mod weights;
 
+pub use auto::{Chosen, auto};
 pub use bridge::{Bridge, bridge, default_estimate};
 pub use chib::chib;
+pub use fitted::{FittedTempering, ReferenceForm, fitted_tempering};
 pub use harmonic::harmonic_mean;
 pub use importance::{importance, reciprocal_importance};
 pub use laplace::{LAPLACE_TOLERANCE, laplace};

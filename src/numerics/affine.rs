@@ -1,6 +1,6 @@
 //! The map x = centre + factor s, applied to batches of points.
 
-use nalgebra::{DMatrix, DMatrixView, DMatrixViewMut};
+use nalgebra::{DMatrix, DMatrixView, DMatrixViewMut, DVector};
 
 use crate::error::{Error, Result};
 use crate::numerics::newton::Mode;
@@ -47,6 +47,17 @@ impl Affine {
             inverse: mode.information_factor.transpose(),
             log_det: -0.5 * mode.log_det_information(),
         })
+    }
+
+    /// The map for a normal that has this `mean` and `covariance` in the coordinates that this map
+    /// starts from. `None` unless the covariance is positive definite.
+    pub fn after(&self, mean: &DVector<f64>, covariance: DMatrix<f64>) -> Option<Self> {
+        let root = covariance.cholesky()?.unpack();
+        let log_det = self.log_det + root.diagonal().iter().map(|entry| entry.ln()).sum::<f64>();
+        let centre =
+            (&self.factor * mean).iter().zip(&self.centre).map(|(shift, centre)| centre + shift).collect();
+        let inverse = invert_lower(&root).filter(|_| log_det.is_finite())? * &self.inverse;
+        Some(Self { centre, factor: &self.factor * root, inverse, log_det })
     }
 
     pub fn scaled(mut self, scale: f64) -> Self {

@@ -1,5 +1,6 @@
 //! Estimators of evidence, against constants that are known by other routes.
 
+mod auto;
 mod external;
 mod faults;
 mod hard;

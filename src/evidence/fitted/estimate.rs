@@ -107,7 +107,7 @@ pub fn fitted_tempering(
     let Tempered { plan, evaluations, .. } = tempered;
     let unfinished = plan.doubt().map_or(Status::Ok, Status::Unreliable);
     Ok(Fitted {
-        log_constant: estimate.with_status(unfinished),
+        log_constant: Estimate { status: unfinished.worse(estimate.status), ..estimate },
         modes: plan.modes,
         is_beyond_a_chain: plan.modes > 1
             || record.is_unbounded()

@@ -39,8 +39,7 @@ pub use catalog::{
 pub use cli::run_command_line;
 pub use data::{Baseline, DataFile, ReadOptions, Sheet};
 pub use error::{Error, Result};
-pub use experiment::MethodChoice;
-pub use experiment::{Apart, Finding, Severity};
+pub use experiment::{Apart, FigureFormat, Finding, MethodChoice, Severity};
 pub use foreign::subprocess::stop_programs;
 pub use models::bayes_factors::{Base as TrainingBase, Fraction, ModelPrior, Variant as BayesFactor};
 pub use models::loglinear::select::{Class as ModelSpace, Search as ModelSearch};

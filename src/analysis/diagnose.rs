@@ -11,7 +11,6 @@ use crate::error::{Error, Result, unknown_name};
 use crate::numerics::{Draws, Monitor};
 use crate::output::{Output, Status};
 use crate::report::plot_output;
-use crate::store::write_file;
 
 /// The most variables on a page of plots.
 const MOST_PLOTTED: usize = 9;
@@ -211,7 +210,7 @@ fn write_plots(draws: &Draws, variables: &[VariableSummary], folder: &Path) -> R
     output.set_draws(shown);
     let write = |(name, layout)| {
         let path = folder.join(format!("{name}.svg"));
-        write_file(&path, plot_output(&output, layout)?).map(|()| path)
+        plot_output(&output, layout, &path).map(|()| path)
     };
     plots.into_iter().map(write).collect()
 }

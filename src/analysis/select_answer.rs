@@ -11,7 +11,6 @@ use crate::models::loglinear::Table;
 use crate::models::loglinear::select::{Interval, ModelPosterior, Ranked, reading};
 use crate::output::{Estimate, Output, Status};
 use crate::report::plot_output;
-use crate::store::write_file;
 
 const GRAPHS: &str = r#"
 name = "graphs"
@@ -58,9 +57,9 @@ pub struct SelectAnswer {
 }
 
 impl SelectAnswer {
-    /// Draws the graphs of the leading models in an SVG file.
+    /// Draws the graphs of the leading models in a file: PDF or PNG if its name ends so, and otherwise SVG.
     pub fn draw_graphs(&self, path: impl AsRef<Path>) -> Result<()> {
-        write_file(path.as_ref(), plot_output(&self.graphs, GRAPHS)?)
+        plot_output(&self.graphs, GRAPHS, path.as_ref())
     }
 }
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::{Context, Outcome, cluster, outcome, print, signals};
-use crate::{Experiment, LoadOptions, Result, RunOptions, Shard, Tally};
+use crate::{Experiment, FigureFormat, LoadOptions, Named, Result, RunOptions, Shard, Tally};
 
 #[derive(Debug, clap::Args)]
 pub struct RunArgs {
@@ -37,6 +37,9 @@ struct Common {
     /// Shorter simulations and fewer replicates, with wider errors
     #[arg(long)]
     quick: bool,
+    /// Also write every plot in these formats: pdf, png or both, with a comma between
+    #[arg(long, value_name = "FORMATS", value_delimiter = ',', value_parser = FigureFormat::named)]
+    figures: Vec<FigureFormat>,
     /// Run only part I of N, counting from 0; `merge` joins the parts
     #[arg(long, value_name = "I/N", conflicts_with = "shards")]
     shard: Option<Shard>,
@@ -67,6 +70,7 @@ impl Common {
         let options = RunOptions {
             out: self.out.clone(),
             force: self.force,
+            figures: self.figures.clone(),
             threads: None,
             shard: self.shard,
             slurm: if self.dry_run { None } else { self.cluster.slurm()? },

@@ -44,7 +44,7 @@ pub struct Args {
     /// Show the model-averaged cell probabilities too
     #[arg(long)]
     cells: bool,
-    /// Draw the leading graphs in this SVG file
+    /// Draw the leading graphs in this file: SVG, PDF or PNG, as its name ends
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
     /// Print JSON
@@ -57,9 +57,8 @@ fn read_window(text: &str) -> Result<f64, &'static str> {
 }
 
 pub fn run(args: Args, context: &Context) -> Result<Outcome> {
-    let is_svg = |path: &PathBuf| path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("svg"));
-    if !args.plot.iter().all(is_svg) {
-        return Err(Error::input("--plot: the file's name must end in .svg"));
+    if args.plot.as_ref().is_some_and(|path| crate::FigureFormat::of_file(path).is_none()) {
+        return Err(Error::input("--plot: the file's name must end in .svg, .pdf or .png"));
     }
     let mut request = SelectRequest::new(args.reading.source(args.table)?, args.space, &args.prior[0]);
     (request.priors, request.top, request.search) = (args.prior, args.top as usize, args.search);

@@ -1,7 +1,8 @@
 //! The harness's own keys. The parser allows just these, and the JSON Schema is made from them.
 
 use super::finding::{REASONS_APART, SEVERITIES};
-use super::words::{DRAW_FORMATS, FREE_AXES, KINDS};
+use super::words::{DRAW_FORMATS, FREE_AXES, FigureFormat, KINDS};
+use crate::named::Named;
 
 /// What a key's value looks like.
 #[derive(Debug, Clone, Copy)]
@@ -17,13 +18,15 @@ pub enum ValueType {
     Map,
     MapOrText,
     Word(fn() -> Vec<&'static str>),
+    /// One of the words or a list of them.
+    Words(fn() -> Vec<&'static str>),
     /// A list of tables, which the schema describes under this name.
     Sections(&'static str),
 }
 
 pub type Key = (&'static str, ValueType, &'static str);
 
-use ValueType::{Flag, Map, MapOrText, Number, Numbers, Sections, Text, Texts, Whole, Word};
+use ValueType::{Flag, Map, MapOrText, Number, Numbers, Sections, Text, Texts, Whole, Word, Words};
 
 pub fn names<'a>(sets: &'a [&'static [Key]]) -> impl Iterator<Item = &'static str> + Clone + 'a {
     sets.iter().flat_map(|set| set.iter()).map(|key| key.0)
@@ -44,6 +47,7 @@ pub const EXPERIMENT: &[Key] = &[
     ("time_limit", Number, "Seconds that one job may take"),
     ("save_draws", Word(|| words(DRAW_FORMATS)), "Writes each job's draws"),
     ("parquet", Flag, "Whether to write estimates.parquet"),
+    ("figures", Words(|| FigureFormat::NAMES.to_vec()), "Formats in which to write the plots beside SVG"),
     ("target", Sections("target"), "The problems"),
     ("method", Sections("method"), "The methods to run on them"),
     ("table", Sections("table"), "Tables of the results"),
@@ -70,10 +74,13 @@ pub const SELECTION: &[Key] = &[
     ("from", Text, "summary, estimates, jobs, draws or the name of a series"),
     ("where", Map, "Values that columns must have"),
     ("minus", Map, "Subtracts the value of the row that differs as given"),
+    ("beside", Map, "Adds, under each prefix, the results of the row that differs as given"),
     ("derive", Map, "New columns from expressions"),
     ("filter", Text, "An expression that rows must satisfy"),
     ("by", Texts, "Averages rows that agree on these columns"),
+    ("worst", Flag, "With `by`, takes each column's largest value in place of its mean"),
     ("sort", Texts, "Columns to order by; a leading - descends"),
+    ("rank", Texts, "Numbers the sorted rows that agree on these columns, in the column `rank`"),
     ("limit", Whole, "The most rows to keep"),
 ];
 
@@ -101,6 +108,7 @@ pub const LAYER: &[Key] = &[
     ("y_end", Text, "The column of a segment's other end"),
     ("text", Text, "The column of words to draw"),
     ("fill", Text, "The column that shades a heatmap"),
+    ("grey", Text, "The column that greys out a heatmap's cell, unless it is 0 or blank"),
     ("variables", Texts, "The variables of the draws to plot"),
     ("max_lag", Whole, "The last lag of an autocorrelation plot"),
     ("iterations", Whole, "Plots only the first so many draws of each chain"),

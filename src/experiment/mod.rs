@@ -32,7 +32,7 @@ pub use snippet::MethodChoice;
 pub use source::ExperimentFile;
 pub use stated::Stated;
 pub use table::{Heading, TableSpec};
-pub use words::{DrawFormat, PlotKind};
+pub use words::{DrawFormat, FigureFormat, PlotKind};
 
 use self::document::{Node, Table};
 use self::values::Reader;
@@ -40,6 +40,7 @@ use crate::catalog::Catalog;
 use crate::data::DataFile;
 use crate::error::Result;
 use crate::foreign::stan::engine_version;
+use crate::named::Named;
 use crate::numerics::DEFAULT_SEED;
 
 /// The newest version of the experiment format.
@@ -69,6 +70,7 @@ pub struct Experiment {
     pub time_limit: Option<Duration>,
     pub save_draws: Option<DrawFormat>,
     pub parquet: Option<bool>,
+    pub figures: Vec<FigureFormat>,
     /// By the path as written.
     pub files: BTreeMap<String, Arc<DataFile>>,
     pub runs_programs: bool,
@@ -106,6 +108,7 @@ impl Experiment {
         check_distinct(plots.iter().map(|plot| &plot.heading))?;
         let claims = ClaimSpec::read_all(&document, &publication)?;
         let time_limit = document.read("time_limit", Node::positive)?;
+        let formats: Vec<_> = FigureFormat::ALL.iter().map(|&format| (format.name(), format)).collect();
         let experiment = Self {
             title: document.read("title", Node::text)?.unwrap_or_else(|| name.clone()),
             question: document.text("question")?,
@@ -114,6 +117,7 @@ impl Experiment {
             time_limit: time_limit.map(|seconds| Duration::from_secs_f64(seconds.min(1e9))),
             save_draws: document.read("save_draws", |node| node.word(words::DRAW_FORMATS))?,
             parquet: document.read("parquet", Node::flag)?,
+            figures: document.read_each("figures", |node| node.word(&formats))?,
             source,
             name,
             publication,

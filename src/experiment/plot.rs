@@ -20,6 +20,7 @@ pub struct LayerSpec {
     pub end: Option<[Written; 2]>,
     pub text: Option<Written>,
     pub fill: Written,
+    pub grey: Option<Written>,
     pub variables: Vec<Written>,
     pub max_lag: usize,
     pub iterations: Option<usize>,
@@ -94,6 +95,9 @@ impl LayerSpec {
         {
             return Err(table.place.error(format!("this kind of plot needs `{key}`")));
         }
+        if let Some(node) = table.get("grey").filter(|_| kind != PlotKind::Heatmap) {
+            return Err(node.error("goes with a heatmap"));
+        }
         let pair = |first: &str, second: &str| match (table.get(first), table.get(second)) {
             (Some(first), Some(second)) => Ok(Some([Written::read(first)?, Written::read(second)?])),
             (None, None) => Ok(None),
@@ -111,6 +115,7 @@ impl LayerSpec {
             end: pair("x_end", "y_end")?,
             text: table.read("text", Written::read)?,
             fill: table.read("fill", Written::read)?.unwrap_or(value),
+            grey: table.read("grey", Written::read)?,
             variables: table.read_each("variables", Written::read)?,
             max_lag: table.read("max_lag", |node| node.count(1, 100_000))?.unwrap_or(40),
             iterations: table.read("iterations", |node| node.count(1, 1_000_000_000))?,

@@ -107,6 +107,7 @@ fn shape_schema(shape: ValueType) -> Value {
         ValueType::Map => json!({"type": "object"}),
         ValueType::MapOrText => json!({"type": ["object", "string"]}),
         ValueType::Word(list) => words(&list()),
+        ValueType::Words(list) => one_or_list(&words(&list())),
         ValueType::Sections(name) => one_or_list(&json!({"$ref": format!("#/definitions/{name}")})),
     }
 }

@@ -55,11 +55,15 @@ pub struct Selection {
     pub from: Written,
     pub conditions: Vec<Condition>,
     pub minus: Vec<Condition>,
+    /// Prefixes, each with the changes that lead to the row whose results it names.
+    pub beside: Vec<(String, Vec<Condition>)>,
     /// New columns' names with their expressions.
     pub derive: Vec<(String, Written)>,
     pub filter: Option<Written>,
     pub by: Option<Vec<Written>>,
+    pub worst: bool,
     pub sort: Vec<Written>,
+    pub rank: Option<Vec<Written>>,
     pub limit: Option<usize>,
 }
 
@@ -72,16 +76,28 @@ impl Selection {
                 .map(|node| Ok((node.key.clone(), Written::read(node)?)))
                 .collect::<Result<_>>()
         };
+        let partner = |node: &Node| match Condition::read_all(node)? {
+            changes if changes.is_empty() => Err(node.error("must say how the other row differs")),
+            changes => Ok((node.key.clone(), changes)),
+        };
+        if let (Some(node), None) = (table.get("worst"), table.get("by")) {
+            return Err(node.error("goes with `by`"));
+        }
         Ok(Self {
             from: table
                 .read("from", Written::read)?
                 .unwrap_or_else(|| Written::at(default_source, &table.place)),
             conditions: table.read("where", Condition::read_all)?.unwrap_or_default(),
             minus: table.read("minus", Condition::read_all)?.unwrap_or_default(),
+            beside: table
+                .read("beside", |node| node.table()?.nodes.iter().map(partner).collect())?
+                .unwrap_or_default(),
             derive: table.read("derive", derived)?.unwrap_or_default(),
             filter: table.read("filter", Written::read)?,
             by: table.read("by", |_| table.read_each("by", Written::read))?,
             sort: table.read_each("sort", Written::read)?,
+            worst: table.flag("worst")?,
+            rank: table.read("rank", |_| table.read_each("rank", Written::read))?,
             limit: table.read("limit", |node| node.count(1, 1_000_000_000))?,
         })
     }

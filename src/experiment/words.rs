@@ -1,5 +1,29 @@
 //! The words that the harness's own keys choose among, with their meanings.
 
+use std::path::Path;
+
+use crate::named::Named;
+
+crate::choices! {
+    /// A kind of file that a plot can be written as.
+    #[non_exhaustive]
+    pub enum FigureFormat {
+        /// What the pages show. It is always written.
+        Svg = "svg",
+        /// Vector shapes and an embedded font, for LaTeX and journals.
+        Pdf = "pdf",
+        /// 288 pixels to the inch, for slides.
+        Png = "png",
+    }
+}
+
+impl FigureFormat {
+    /// The format that a file's name ends in.
+    pub fn of_file(path: &Path) -> Option<Self> {
+        Self::named(&path.extension()?.to_str()?.to_lowercase()).ok()
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum DrawFormat {
     Csv,

@@ -33,7 +33,7 @@ pub use views::check;
 
 use self::rows::Sources;
 use crate::error::Result;
-use crate::experiment::Experiment;
+use crate::experiment::{Experiment, FigureFormat};
 use crate::store::{Log, MANIFEST, Manifest, remove_file};
 
 /// Writes an experiment's folder from its log. A shard gets its data files, but no report.
@@ -42,6 +42,7 @@ pub fn write_experiment(
     log: &Log,
     manifest: &Manifest,
     folder: &Path,
+    figures: &[FigureFormat],
 ) -> Result<Digest> {
     // The manifest goes first and returns last, so that it never vouches for half-written results.
     remove_file(&folder.join(MANIFEST))?;
@@ -58,7 +59,7 @@ pub fn write_experiment(
     };
     if manifest.shard.is_none() {
         digest.claims = experiment.claims.iter().map(|spec| claims::judge(spec, &sources)).collect();
-        let views = views::write(experiment, &sources, folder, &mut digest)?;
+        let views = views::write(experiment, figures, &sources, folder, &mut digest)?;
         pages::write_experiment(experiment, &views, folder, &mut digest)?;
         digest.write(folder)?;
     }

@@ -9,7 +9,8 @@ use super::rows::{Sources, uses_time};
 use super::table::Table;
 use super::{claims, defaults, plot};
 use crate::error::Result;
-use crate::experiment::{ClaimCheck, Experiment, Heading};
+use crate::experiment::{ClaimCheck, Experiment, FigureFormat, Heading};
+use crate::named::Named;
 use crate::store::write_file;
 
 /// Views that depend on CPU time change on every run, so they are kept apart.
@@ -47,8 +48,10 @@ pub fn check(experiment: &Experiment) -> Result<()> {
 }
 
 /// Writes every view that can be made. Those that cannot become the digest's problems.
+/// Plots are written in the formats of `figures` as well as in the experiment's own.
 pub fn write(
     experiment: &Experiment,
+    figures: &[FigureFormat],
     sources: &Sources,
     folder: &Path,
     digest: &mut Digest,
@@ -56,15 +59,22 @@ pub fn write(
     let is_bare = experiment.tables.is_empty() && experiment.plots.is_empty();
     let (default_table, default_plot) =
         if is_bare { (defaults::table(sources)?, defaults::plot(sources)?) } else { (None, None) };
+    let is_wanted = |format: &&FigureFormat| {
+        **format == FigureFormat::Svg || figures.contains(format) || experiment.figures.contains(format)
+    };
     let mut views = Vec::new();
     for spec in experiment.plots.iter().chain(&default_plot) {
         let is_timed = spec.layers.iter().any(|layer| {
             let shown =
                 layer.x.iter().chain(&layer.y).chain(layer.interval.iter().flatten()).chain(&layer.text);
-            uses_time(&layer.selection, shown.chain([&layer.fill]))
+            uses_time(&layer.selection, shown.chain([&layer.fill]).chain(&layer.grey))
         });
-        match plot::draw(spec, sources) {
-            Ok(svg) => views.push(save(&spec.heading, None, is_timed, vec![("svg", svg)], folder, digest)?),
+        let files = plot::draw(spec, sources).and_then(|canvas| {
+            let formats = FigureFormat::ALL.iter().filter(is_wanted);
+            formats.map(|&format| Ok((format.name(), canvas.encode(format)?))).collect()
+        });
+        match files {
+            Ok(files) => views.push(save(&spec.heading, None, is_timed, files, folder, digest)?),
             Err(error) => digest.problems.push(error.to_string()),
         }
     }
@@ -74,9 +84,9 @@ pub fn write(
         match Table::build(spec, sources) {
             Ok(table) => {
                 let files = vec![
-                    ("csv", table.csv()),
-                    ("md", table.markdown(caption)),
-                    ("tex", table.latex(caption)),
+                    ("csv", table.csv().into_bytes()),
+                    ("md", table.markdown(caption).into_bytes()),
+                    ("tex", table.latex(caption).into_bytes()),
                 ];
                 views.push(save(&spec.heading, Some(table), is_timed, files, folder, digest)?);
             }
@@ -90,15 +100,15 @@ fn save(
     heading: &Heading,
     table: Option<Table>,
     is_timed: bool,
-    files: Vec<(&str, String)>,
+    files: Vec<(&str, Vec<u8>)>,
     folder: &Path,
     digest: &mut Digest,
 ) -> Result<View> {
     let (page, kind) = (if is_timed { TIMED } else { "" }, if table.is_some() { "table" } else { "plot" });
     let (file, anchor) = (format!("{kind}s/{}", heading.name), format!("{kind}-{}", heading.name));
-    for (extension, text) in files {
+    for (extension, bytes) in files {
         let path = format!("{page}{file}.{extension}");
-        write_file(&folder.join(&path), text)?;
+        write_file(&folder.join(&path), bytes)?;
         digest.files.push(path);
     }
     let (name, locator) = (heading.name.clone(), heading.locator.clone());

@@ -3,6 +3,7 @@
 #[cfg(unix)]
 mod cluster_faults;
 mod faults;
+mod figures;
 mod formats;
 mod imports;
 mod layers;

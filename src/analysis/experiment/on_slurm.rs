@@ -33,7 +33,7 @@ pub fn run(experiments: &[Experiment], slurm: &Slurm, options: &RunOptions) -> R
         let catalog = &experiment.options.catalog;
         let own: Vec<_> = parts.iter().filter(|part| part.ends_with(experiment.name())).cloned().collect();
         let shards = find_shards(&own, catalog, &options.monitor)?.remove(0);
-        let mut results = Results::join(&shards, &options.out)?;
+        let mut results = Results::join(&shards, &options.out, &options.figures)?;
         let ran = &shards.manifest;
         let has_same_data = |(name, file): (&String, &std::sync::Arc<crate::data::DataFile>)| {
             ran.data.get(name).is_some_and(|hash| hash == file.hash())

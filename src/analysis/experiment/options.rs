@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use crate::experiment::FigureFormat;
 use crate::numerics::Monitor;
 use crate::store::Shard;
 
@@ -27,6 +28,8 @@ pub struct RunOptions {
     pub shard: Option<Shard>,
     /// Runs the jobs on a cluster, waits for them and merges them.
     pub slurm: Option<Slurm>,
+    /// Formats in which to write every plot, beside SVG and those that the experiment names.
+    pub figures: Vec<FigureFormat>,
     /// Hears the progress, and can cancel. A cancelled run keeps its finished jobs.
     pub monitor: Monitor,
 }
@@ -39,6 +42,7 @@ impl Default for RunOptions {
             threads: None,
             shard: None,
             slurm: None,
+            figures: Vec::new(),
             monitor: Monitor::default(),
         }
     }

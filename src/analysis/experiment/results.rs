@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::catalog::Catalog;
 use crate::error::{Error, Result};
-use crate::experiment::Experiment;
+use crate::experiment::{Experiment, FigureFormat};
 use crate::numerics::Monitor;
 use crate::report::{self, Claim, Digest, EstimateRow, JobCounts, SummaryRow};
 use crate::run::verify::{Verification, VerifyOptions};
@@ -64,8 +64,9 @@ impl Results {
         log: &Log,
         manifest: Manifest,
         folder: PathBuf,
+        figures: &[FigureFormat],
     ) -> Result<Self> {
-        let digest = report::write_experiment(experiment, log, &manifest, &folder)?;
+        let digest = report::write_experiment(experiment, log, &manifest, &folder, figures)?;
         Self::new(folder, manifest, digest)
     }
 
@@ -74,12 +75,12 @@ impl Results {
         Ok(Self { folder, manifest, digest, notes: Vec::new(), warnings: Vec::new() })
     }
 
-    pub(super) fn join(shards: &Shards, out: &Path) -> Result<Self> {
+    pub(super) fn join(shards: &Shards, out: &Path, figures: &[FigureFormat]) -> Result<Self> {
         let folder = out.join(&shards.experiment.name);
         let (log, manifest) = shards.join_into(&folder)?;
         Ok(Self {
             warnings: shards.warnings.clone(),
-            ..Self::write(&shards.experiment, &log, manifest, folder)?
+            ..Self::write(&shards.experiment, &log, manifest, folder, figures)?
         })
     }
 
@@ -189,7 +190,8 @@ pub fn merge(
     let experiments = find_shards(&folders, catalog, monitor)?;
     let lock = FolderLock::acquire(out)?;
     lock.warning.iter().for_each(|warning| monitor.say(format!("warning: {warning}")));
-    let results = monitor.watch(|| experiments.iter().map(|shards| Results::join(shards, out)).collect())?;
+    let results =
+        monitor.watch(|| experiments.iter().map(|shards| Results::join(shards, out, &[])).collect())?;
     report::write_index(out).map(|()| results)
 }
 

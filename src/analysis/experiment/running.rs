@@ -133,7 +133,7 @@ fn run_here(experiments: &[Experiment], options: &RunOptions) -> Result<Vec<Resu
     let write = |((plan, log), code): ((&Plan, Log), Code)| {
         let folder = options.out.join(&plan.experiment.name);
         let manifest = Manifest::new(&plan.experiment, &folder, code, options.shard);
-        Results::write(&plan.experiment, &log, manifest, folder)
+        Results::write(&plan.experiment, &log, manifest, folder, &options.figures)
     };
     plans.par_iter().zip(logs).zip(codes).with_max_len(1).map(write).collect()
 }

@@ -23,9 +23,18 @@ pub enum Glyph {
     Segments(Vec<[Point; 2]>),
     Words(Vec<(Point, String)>),
     Tiles {
-        cells: Vec<(Point, f64)>,
+        cells: Vec<Tile>,
         size: Point,
     },
+}
+
+/// A cell of a heatmap.
+#[derive(Debug, Clone)]
+pub struct Tile {
+    pub centre: Point,
+    /// `None` for a cell that is greyed out.
+    pub fill: Option<f64>,
+    pub text: String,
 }
 
 impl Glyph {
@@ -42,7 +51,7 @@ impl Glyph {
             Self::Segments(segments) => segments.concat(),
             Self::Words(words) => words.iter().map(|(point, _)| *point).collect(),
             Self::Tiles { cells, size: (width, height) } => {
-                let corners = |&((x, y), _): &(Point, f64)| {
+                let corners = |&Tile { centre: (x, y), .. }: &Tile| {
                     [-0.5, 0.5].map(|side| (x + side * width, y + side * height))
                 };
                 cells.iter().flat_map(corners).collect()

@@ -1,6 +1,6 @@
 //! The kinds of plot that draw each chosen row.
 
-use super::figure::{Figure, Glyph, Mark, Point, Span};
+use super::figure::{Figure, Glyph, Mark, Point, Span, Tile};
 use super::shapes::{least_gap, staircase};
 use crate::error::Result;
 use crate::experiment::{Heading, LayerSpec, PlotKind, Written};
@@ -38,6 +38,7 @@ pub fn add(figure: &mut Figure<'_>, layer: &LayerSpec, mut frame: Frame) -> Resu
         }
     };
     let frame = &frame;
+    frame.find_all(layer.grey.as_slice())?;
     let (colour, facet) = (frame.find_all(&layer.colour)?, frame.find_all(&layer.facet)?);
     let group = [&colour[..], &frame.find_all(&layer.group)?].concat();
     let mappings =
@@ -63,7 +64,10 @@ pub fn add(figure: &mut Figure<'_>, layer: &LayerSpec, mut frame: Frame) -> Resu
                     let own = heading.title_of(&layer.y[index].name);
                     name = if name.is_empty() { own } else { format!("{name}, {own}") };
                 }
-                let (style, key) = figure.style(layer, &name);
+                let (style, mut key) = figure.style(layer, &name);
+                if let Some(grey) = &layer.grey {
+                    key = figure.legend_entry(heading.title_of(&grey.name));
+                }
                 let slot = colours.iter().position(|key| *key == curve[0].key(&colour)).unwrap_or(0)
                     * mappings.len()
                     + index;
@@ -223,8 +227,16 @@ impl<'a> Mapping<'a> {
             }
             PlotKind::Heatmap => {
                 let fill = frame.find(&layer.fill)?;
-                let cells =
-                    placed().filter_map(|(row, point)| Some((point, row.get(fill).number()?))).collect();
+                let (text, grey) =
+                    (frame.find_all(layer.text.as_slice())?, frame.find_all(layer.grey.as_slice())?);
+                let tile = |(row, centre): (&&Row, Point)| {
+                    let is_grey = grey.iter().any(|&column| is_set(row.get(column)));
+                    let words =
+                        text.iter().map(|&column| category_name(&figure.spec.heading, row.get(column)));
+                    let fill = if is_grey { None } else { Some(row.get(fill).number()?) };
+                    Some(Tile { centre, fill, text: words.collect() })
+                };
+                let cells = placed().filter_map(tile).collect();
                 vec![Glyph::Tiles {
                     cells,
                     size: (gap, least_gap(&points.iter().map(|point| point.1).collect::<Vec<_>>())),
@@ -240,6 +252,11 @@ impl<'a> Mapping<'a> {
             }
         })
     }
+}
+
+/// Whether a cell holds text, or a number other than zero.
+fn is_set(cell: &Cell) -> bool {
+    !cell.is_blank() && cell.number() != Some(0.0)
 }
 
 fn category_name(heading: &Heading, cell: &Cell) -> String {

@@ -94,7 +94,7 @@ pub fn simplify(line: &[Point]) -> Vec<Point> {
 }
 
 /// From a point to the segment between `a` and `b`.
-fn distance(point: Point, a: Point, b: Point) -> f64 {
+pub fn distance(point: Point, a: Point, b: Point) -> f64 {
     let (dx, dy) = (b.0 - a.0, b.1 - a.1);
     let share =
         (((point.0 - a.0) * dx + (point.1 - a.1) * dy) / (dx * dx + dy * dy).max(1e-12)).clamp(0.0, 1.0);

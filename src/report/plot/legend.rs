@@ -3,8 +3,9 @@
 use std::mem::discriminant;
 
 use super::axis::linear_ticks;
-use super::canvas::{Anchor, Canvas, Font, text_width};
+use super::canvas::{Anchor, Canvas, Font};
 use super::figure::{Figure, Glyph, Mark, Point};
+use super::font::text_width;
 use super::paint::{SWATCH_WIDTH, shade, swatch};
 
 const SIZE: f64 = 12.0;
@@ -30,10 +31,12 @@ impl Legend {
         let fills = marks(figure).flat_map(|mark| {
             if let Glyph::Tiles { cells, .. } = &mark.shape { cells.as_slice() } else { &[] }
         });
-        let fills = fills.map(|(_, fill)| (*fill, *fill)).filter(|(fill, _)| fill.is_finite());
-        let fill_range = fills.reduce(|(low, high), (fill, _)| (low.min(fill), high.max(fill)));
+        let fills = fills.filter_map(|tile| tile.fill).filter(|fill| fill.is_finite());
+        let fill_range =
+            fills.map(|fill| (fill, fill)).reduce(|(low, high), (fill, _)| (low.min(fill), high.max(fill)));
         let (mut x, mut y) = (0.0, if fill_range.is_some() { 2.0 * ROW_HEIGHT } else { 0.0 });
-        let (mut places, mut widest) = (Vec::new(), 0f64);
+        let bar = fill_range.map_or(0.0, |_| text_width(&figure.fill_label, SIZE) + 14.0 + BAR_WIDTH);
+        let (mut places, mut widest) = (Vec::new(), bar);
         for entry in figure.legend.iter().take(MAX_ENTRIES + 1) {
             let own = SWATCH_WIDTH + 5.0 + text_width(entry, SIZE);
             if x > 0.0 && x + own > width {
@@ -47,7 +50,7 @@ impl Legend {
         Self { places, fill_range, width: widest, height }
     }
 
-    pub fn paint(&self, canvas: &mut Canvas<'_>, figure: &Figure<'_>, (left, top): Point) {
+    pub fn paint(&self, canvas: &mut Canvas, figure: &Figure<'_>, (left, top): Point) {
         let font = Font::new(SIZE, Anchor::Start);
         for (key, (entry, (x, y))) in figure.legend.iter().zip(&self.places).enumerate() {
             let place = (left + x, top + y);

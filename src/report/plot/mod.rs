@@ -1,25 +1,31 @@
-//! Plots: from chosen rows to a figure of marks, and from the figure to SVG.
+//! Plots: from chosen rows to a figure of marks, and from the figure to SVG, PDF or PNG.
 
 mod axis;
 mod canvas;
 mod figure;
+mod font;
+mod formats;
 mod from_draws;
 mod from_rows;
 mod geometry;
 mod layout;
 mod legend;
+mod overlap;
 mod paint;
 mod shapes;
 
+use std::path::Path;
+
+use self::canvas::Canvas;
 use self::figure::Figure;
 use super::rows::{Sources, select};
 use crate::error::Result;
-use crate::experiment::{PlotKind, PlotSpec};
+use crate::experiment::{FigureFormat, PlotKind, PlotSpec};
 use crate::output::Output;
+use crate::store::write_file;
 
-/// Draws a plot as SVG.
-pub fn draw(spec: &PlotSpec, sources: &Sources) -> Result<String> {
-    layout::render(&build(spec, sources, false)?)
+pub fn draw(spec: &PlotSpec, sources: &Sources) -> Result<Canvas> {
+    Ok(layout::render(&build(spec, sources, false)?))
 }
 
 /// Checks the columns that a plot names, as far as they are known before any job has run.
@@ -28,8 +34,10 @@ pub fn check(spec: &PlotSpec, sources: &Sources) -> Result<()> {
 }
 
 /// Plots one output's series or draws, as the body of a `[[plot]]` section describes.
-pub fn plot_output(output: &Output, toml: &str) -> Result<String> {
-    draw(&PlotSpec::parse(toml)?, &Sources::of_output(output))
+/// The file is SVG unless its name ends as another format's does.
+pub fn plot_output(output: &Output, toml: &str, path: &Path) -> Result<()> {
+    let canvas = draw(&PlotSpec::parse(toml)?, &Sources::of_output(output))?;
+    write_file(path, canvas.encode(FigureFormat::of_file(path).unwrap_or(FigureFormat::Svg))?)
 }
 
 fn build<'a>(spec: &'a PlotSpec, sources: &Sources, only_fixed_columns: bool) -> Result<Figure<'a>> {

@@ -3,8 +3,9 @@
 use plotters::style::{Color, RGBColor, WHITE};
 
 use super::axis::Scale;
-use super::canvas::{Anchor, Canvas, Font, INK, text_width};
-use super::figure::{Glyph, Mark, Point, Style};
+use super::canvas::{Anchor, Canvas, Font, INK};
+use super::figure::{Glyph, Mark, Point, Style, Tile};
+use super::font::text_width;
 use super::geometry::{Rectangle, simplify};
 
 /// Okabe and Ito's colours, safe for colour-blind readers, without the yellow that white hides.
@@ -21,6 +22,8 @@ const PALETTE: [RGBColor; 7] = [
 const CROWD: usize = 120;
 const MAX_POINTS: usize = 2500;
 const SHADES: f64 = 24.0;
+const GREYED_OUT: RGBColor = RGBColor(0xD4, 0xD4, 0xD4);
+const LINE_WIDTH: f64 = 1.5;
 
 /// A panel's place on the page, with the scales of x and y.
 pub struct Viewport<'a> {
@@ -42,7 +45,7 @@ impl Viewport<'_> {
     }
 
     /// As `place`, but NaN for a point that the axes cannot show.
-    fn place_exactly(&self, point: Point) -> Point {
+    pub fn place_exactly(&self, point: Point) -> Point {
         if self.scales[0].can_show(point.0) && self.scales[1].can_show(point.1) {
             self.place(point)
         } else {
@@ -54,14 +57,15 @@ impl Viewport<'_> {
         self.area.nearest(self.place(point))
     }
 
-    pub fn paint(&self, canvas: &mut Canvas<'_>, mark: &Mark, is_on_bars: bool) {
+    /// A mark that `depth` others will cover is drawn wider, to show on both sides of them.
+    pub fn paint(&self, canvas: &mut Canvas, mark: &Mark, is_on_bars: bool, depth: f64) {
         let (style, colour) = (mark.style, colour_of(mark.style));
         let is_finite =
             |&&(x, low, high): &&(f64, f64, f64)| self.scales[0].can_show(x) && !(low + high).is_nan();
         match &mark.shape {
             Glyph::Line(points) => {
                 let line: Vec<Point> = points.iter().map(|&point| self.place_exactly(point)).collect();
-                self.area.clip(&line).iter().for_each(|piece| stroke(canvas, &simplify(piece), style));
+                self.area.clip(&line).iter().for_each(|piece| stroke(canvas, &simplify(piece), style, depth));
             }
             Glyph::Points(points) => {
                 let style = Style { faint: style.faint || points.len() > CROWD, ..style };
@@ -71,7 +75,7 @@ impl Viewport<'_> {
                     .map(|&point| self.place_exactly(point));
                 places
                     .filter(|&place| self.area.contains(place))
-                    .for_each(|place| marker(canvas, place, style));
+                    .for_each(|place| marker(canvas, place, style, depth));
             }
             Glyph::Intervals(spans) => {
                 let colour =
@@ -121,7 +125,7 @@ impl Viewport<'_> {
                     self.area
                         .clip(&segment.map(|end| self.place_exactly(end)))
                         .iter()
-                        .for_each(|piece| stroke(canvas, piece, style));
+                        .for_each(|piece| stroke(canvas, piece, style, 0.0));
                 }
             }
             Glyph::Words(words) => self.paint_words(canvas, words, colour),
@@ -130,7 +134,7 @@ impl Viewport<'_> {
     }
 
     /// A white ground keeps a word legible over lines, as at a graph's nodes, but hides no other word.
-    fn paint_words(&self, canvas: &mut Canvas<'_>, words: &[(Point, String)], colour: RGBColor) {
+    fn paint_words(&self, canvas: &mut Canvas, words: &[(Point, String)], colour: RGBColor) {
         let placed = words.iter().map(|(point, word)| (self.place_exactly(*point), word));
         let shown = placed.filter(|(place, _)| self.area.contains(*place));
         for ((x, y), word) in shown.clone() {
@@ -143,16 +147,15 @@ impl Viewport<'_> {
     }
 
     /// Neighbours of one shade are joined into one rectangle, which keeps the file small.
-    fn paint_tiles(&self, canvas: &mut Canvas<'_>, cells: &[(Point, f64)], (width, height): Point) {
+    fn paint_tiles(&self, canvas: &mut Canvas, cells: &[Tile], (width, height): Point) {
         let (low, high) = self.fill_range;
         let level = |fill: f64| {
             if high > low { ((fill - low) / (high - low) * SHADES).round() / SHADES } else { 0.5 }
         };
-        let mut tiles: Vec<_> = cells
+        let shown = cells
             .iter()
-            .filter(|((x, y), fill)| (x + y + fill).is_finite())
-            .map(|&(point, fill)| (point, level(fill)))
-            .collect();
+            .filter(|tile| (tile.centre.0 + tile.centre.1 + tile.fill.unwrap_or(0.0)).is_finite());
+        let mut tiles: Vec<_> = shown.clone().map(|tile| (tile.centre, tile.fill.map(level))).collect();
         tiles.sort_by(|(a, _), (b, _)| a.1.total_cmp(&b.1).then(a.0.total_cmp(&b.0)));
         for run in
             tiles.chunk_by(|(a, first), (b, second)| first == second && a.1 == b.1 && b.0 - a.0 < 1.5 * width)
@@ -164,7 +167,15 @@ impl Viewport<'_> {
             canvas.rectangle(
                 self.place_within(corners[0]),
                 self.place_within(corners[1]),
-                shade(level).into(),
+                level.map_or(GREYED_OUT, shade).into(),
+            );
+        }
+        for tile in shown.filter(|tile| self.area.contains(self.place(tile.centre))) {
+            let colour = if tile.fill.map(level).is_some_and(|level| level > 0.6) { WHITE } else { INK };
+            canvas.text(
+                &tile.text,
+                self.place(tile.centre),
+                Font { colour, ..Font::new(10.0, Anchor::Middle) },
             );
         }
     }
@@ -186,48 +197,55 @@ pub fn shade(level: f64) -> RGBColor {
     RGBColor(blend(0), blend(1), blend(2))
 }
 
-fn stroke(canvas: &mut Canvas<'_>, line: &[Point], style: Style) {
+fn stroke(canvas: &mut Canvas, line: &[Point], style: Style, depth: f64) {
+    let width = LINE_WIDTH * (1.0 + 1.7 * depth);
     // Past the palette's end, colours repeat with a broken line.
     if style.dashed || style.colour.is_some_and(|index| index / PALETTE.len() % 2 == 1) {
-        canvas.dashed_line(line, colour_of(style), 1.5);
+        canvas.dashed_line(line, colour_of(style), width);
     } else if style.faint {
         canvas.line(line, colour_of(style).mix(0.75), 0.75);
     } else {
-        canvas.line(line, colour_of(style).into(), 1.5);
+        canvas.line(line, colour_of(style).into(), width);
     }
 }
 
 /// Shapes change with colours, so that a figure survives printing in grey.
-fn marker(canvas: &mut Canvas<'_>, (x, y): Point, style: Style) {
-    let colour = colour_of(style);
+fn marker(canvas: &mut Canvas, (x, y): Point, style: Style, depth: f64) {
+    let (colour, scale) = (colour_of(style), 1.0 + 0.7 * depth);
     let corners: &[Point] = match style.colour.unwrap_or(0) % 5 {
         _ if style.faint => return canvas.disc((x, y), 1.5, colour.mix(0.5)),
-        0 => return canvas.disc((x, y), 3.0, colour.into()),
+        0 => return canvas.disc((x, y), 3.0 * scale, colour.into()),
         1 => &[(0.0, -3.9), (3.6, 2.6), (-3.6, 2.6)],
         2 => &[(-2.7, -2.7), (2.7, -2.7), (2.7, 2.7), (-2.7, 2.7)],
         3 => &[(0.0, -3.9), (3.9, 0.0), (0.0, 3.9), (-3.9, 0.0)],
         _ => &[(0.0, 3.9), (3.6, -2.6), (-3.6, -2.6)],
     };
-    canvas.polygon(&corners.iter().map(|(dx, dy)| (x + dx, y + dy)).collect::<Vec<_>>(), colour.into());
+    canvas.polygon(
+        &corners.iter().map(|(dx, dy)| (x + scale * dx, y + scale * dy)).collect::<Vec<_>>(),
+        colour.into(),
+    );
 }
 
 /// A sample of a mark for the legend, `SWATCH_WIDTH` wide from `(x, y)`.
-pub fn swatch(canvas: &mut Canvas<'_>, (x, y): Point, mark: &Mark) {
+pub fn swatch(canvas: &mut Canvas, (x, y): Point, mark: &Mark) {
     let (style, colour) = (Style { faint: false, ..mark.style }, colour_of(mark.style));
-    let block = |canvas: &mut Canvas<'_>, opacity| {
+    let block = |canvas: &mut Canvas, opacity| {
         canvas.rectangle((x + 2.0, y - 5.0), (x + SWATCH_WIDTH - 2.0, y + 5.0), colour.mix(opacity))
     };
     match &mark.shape {
-        Glyph::Line(_) => stroke(canvas, &[(x, y), (x + SWATCH_WIDTH, y)], style),
+        Glyph::Line(_) => stroke(canvas, &[(x, y), (x + SWATCH_WIDTH, y)], style, 0.0),
         Glyph::Segments(segments) if !segments.is_empty() => {
-            stroke(canvas, &[(x, y), (x + SWATCH_WIDTH, y)], style)
+            stroke(canvas, &[(x, y), (x + SWATCH_WIDTH, y)], style, 0.0)
         }
         Glyph::Points(points) if mark.style.faint || points.len() > CROWD => {
             canvas.disc((x + SWATCH_WIDTH / 2.0, y), 3.0, colour.into())
         }
-        Glyph::Points(_) | Glyph::Words(_) => marker(canvas, (x + SWATCH_WIDTH / 2.0, y), style),
+        Glyph::Points(_) | Glyph::Words(_) => marker(canvas, (x + SWATCH_WIDTH / 2.0, y), style, 0.0),
         Glyph::Bars { .. } => block(canvas, if mark.style.faint { 0.5 } else { 0.85 }),
         Glyph::Band(spans) if spans.len() > 1 => block(canvas, 0.2),
+        Glyph::Tiles { .. } => {
+            canvas.rectangle((x + 2.0, y - 5.0), (x + SWATCH_WIDTH - 2.0, y + 5.0), GREYED_OUT.into())
+        }
         _ => {}
     }
 }

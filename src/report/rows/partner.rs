@@ -1,4 +1,4 @@
-//! Finds "the same row, but with this changed", for `minus` and `confirm`.
+//! Finds "the same row, but with this changed", for `minus`, `beside` and `confirm`.
 
 use std::collections::HashMap;
 
@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::experiment::Condition;
 
 /// Results, which say nothing of which row is which.
-const MEASURES: &str = "value std_error truth error sd bias bias_se rmse rmse_se coverage coverage_se replicates \
+pub const MEASURES: &str = "value std_error truth error sd bias bias_se rmse rmse_se coverage coverage_se replicates \
     failures flagged status cpu_seconds cpu_mse cpu_mse_se";
 
 /// For each of `rows`, the row of `source` that meets `changes` and is otherwise most like it.

@@ -1,10 +1,11 @@
-//! Applies `where`, `minus`, `derive`, `filter`, `by`, `sort` and `limit` to a source of rows.
+//! Applies `where`, `minus`, `beside`, `derive`, `filter`, `by`, `sort`, `rank` and `limit` to a source of rows.
 
 use std::cmp::Ordering;
+use std::collections::HashMap;
 
 use super::condition::{admits, matching};
 use super::expression::Expression;
-use super::partner::partners;
+use super::partner::{MEASURES, partners};
 use super::{Cell, Frame, Row, Sources, group_by};
 use crate::error::{Result, unknown_name};
 use crate::experiment::{Condition, Selection, Written};
@@ -47,6 +48,18 @@ pub fn select_changed(sources: &Sources, selection: &Selection, changes: &[Condi
             );
         }
     }
+    for (prefix, changes) in &selection.beside {
+        let others = partners(source, &chosen, changes)?;
+        for (name, from) in
+            MEASURES.split_whitespace().filter_map(|name| Some((name, source.position(name)?)))
+        {
+            let to =
+                frame.ensure(&format!("{prefix}_{}", if name == "std_error" { "value_se" } else { name }));
+            for (row, other) in frame.rows.iter_mut().zip(&others) {
+                row.set(to, other.map_or(Cell::Missing, |other| other.get(from).clone()));
+            }
+        }
+    }
     for (name, expression) in &selection.derive {
         let cells = Expression::compile(expression)?.evaluate(&frame)?;
         let column = frame.ensure(name);
@@ -59,9 +72,15 @@ pub fn select_changed(sources: &Sources, selection: &Selection, changes: &[Condi
             .retain(|_| passes.next().and_then(|cell| cell.number()).is_some_and(|number| number != 0.0));
     }
     if let Some(by) = &selection.by {
-        frame = average(&frame, &frame.find_all(by)?);
+        frame = if selection.worst { worst } else { average }(&frame, &frame.find_all(by)?);
     }
     sort(&mut frame, &selection.sort)?;
+    if let Some(within) = &selection.rank {
+        let (within, rank, mut counts) = (frame.find_all(within)?, frame.ensure("rank"), HashMap::new());
+        for row in &mut frame.rows {
+            row.set(rank, *counts.entry(row.key(&within)).and_modify(|count| *count += 1.0).or_insert(1.0));
+        }
+    }
     frame.rows.truncate(selection.limit.unwrap_or(usize::MAX));
     if frame.rows.is_empty() && sources.has_results() {
         return Err(selection.from.place.error(why_empty(source, &selection.conditions)));
@@ -132,6 +151,25 @@ fn average(frame: &Frame, by: &[usize]) -> Frame {
         averaged.rows.push(mean);
     }
     averaged
+}
+
+/// One row for each group: each column's largest number, with its own error, or its last word.
+fn worst(frame: &Frame, by: &[usize]) -> Frame {
+    let errors: Vec<_> = (0..frame.columns.len()).map(|column| frame.error_column(column)).collect();
+    let combine = |rows: Vec<&Row>| {
+        let mut worst = rows[0].clone();
+        // As in `average`, `value` comes last to the column of errors that it shares.
+        for column in (0..errors.len()).rev().filter(|&column| !errors.contains(&Some(column))) {
+            let filled = rows.iter().filter(|row| !row.get(column).is_blank());
+            if let Some(row) = filled.max_by(|a, b| a.get(column).compare(b.get(column))) {
+                for column in std::iter::once(column).chain(errors[column]) {
+                    worst.set(column, row.get(column).clone());
+                }
+            }
+        }
+        worst
+    };
+    frame.with_rows(group_by(&frame.rows, by).into_iter().map(combine).collect())
 }
 
 fn sort(frame: &mut Frame, keys: &[Written]) -> Result<()> {

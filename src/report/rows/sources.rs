@@ -265,8 +265,9 @@ fn demands(experiment: &Experiment) -> Vec<Demand> {
     });
     let demand = |selection: &crate::experiment::Selection| {
         // A partner row lies outside `where`.
-        let has_partners =
-            !selection.minus.is_empty() || (is_confirmed_by_a_row && selection.from.name != "draws");
+        let has_partners = !selection.minus.is_empty()
+            || !selection.beside.is_empty()
+            || (is_confirmed_by_a_row && selection.from.name != "draws");
         let conditions = if has_partners { Vec::new() } else { selection.conditions.clone() };
         Demand { source: selection.from.name.clone(), conditions }
     };

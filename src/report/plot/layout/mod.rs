@@ -5,8 +5,8 @@ mod render;
 pub use render::render;
 
 use super::axis::Scale;
-use super::canvas::text_width;
 use super::figure::{Figure, Glyph, Point};
+use super::font::text_width;
 use super::geometry::Rectangle;
 use crate::experiment::AxisSpec;
 

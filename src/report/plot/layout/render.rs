@@ -2,20 +2,21 @@
 
 use plotters::style::RGBColor;
 
-use super::super::canvas::{Anchor, Canvas, Font, svg, text_width};
+use super::super::canvas::{Anchor, Canvas, Font};
 use super::super::figure::{Figure, Glyph, Mark, Panel};
+use super::super::font::text_width;
 use super::super::geometry::Rectangle;
 use super::super::legend::Legend;
+use super::super::overlap::depths;
 use super::super::paint::Viewport;
 use super::{EDGE, LABEL_ROOM, LINE_HEIGHT, Layout, TICK_SIZE, TITLE_SIZE};
-use crate::error::Result;
 
 const LABEL_SIZE: f64 = 13.0;
 const GRID: RGBColor = RGBColor(0xEB, 0xEB, 0xEB);
 const BORDER: RGBColor = RGBColor(0x99, 0x99, 0x99);
 const REFERENCE: RGBColor = RGBColor(0x66, 0x66, 0x66);
 
-pub fn render(figure: &Figure<'_>) -> Result<String> {
+pub fn render(figure: &Figure<'_>) -> Canvas {
     let layout = Layout::new(figure);
     let (areas, (right, bottom)) = layout.areas();
     let left = areas.first().map_or(EDGE, |area| area.left);
@@ -24,36 +25,35 @@ pub fn render(figure: &Figure<'_>) -> Result<String> {
     let labels = [0, 1].map(|axis| layout.label(axis));
     let height =
         legend.height + bottom + if labels[layout.across].is_empty() { 0.0 } else { LABEL_ROOM } + 4.0;
-    svg((right.max(legend_left + legend.width) + 2.0 * EDGE, height), |canvas| {
-        legend.paint(canvas, figure, (legend_left, 6.0));
-        for (index, (area, scales)) in areas.iter().zip(&layout.scales).enumerate() {
-            let area = Rectangle { top: area.top + legend.height, ..*area };
-            let fill_range = legend.fill_range.unwrap_or_default();
-            layout.paint_panel(
-                canvas,
-                index,
-                &Viewport { area, scales, transposed: layout.across == 1, fill_range },
-            );
-        }
-        let font = |text: &str, room: f64| {
-            Font::new(LABEL_SIZE.min(LABEL_SIZE * room / text_width(text, LABEL_SIZE)), Anchor::Middle)
-        };
-        let (horizontal, vertical) = (&labels[layout.across], &labels[layout.up]);
-        canvas.text(
-            horizontal,
-            (f64::midpoint(left, right), height - 14.0),
-            font(horizontal, right - left + 30.0),
+    let mut page = Canvas::new((right.max(legend_left + legend.width) + 2.0 * EDGE, height));
+    let canvas = &mut page;
+    legend.paint(canvas, figure, (legend_left, 6.0));
+    for (index, (area, scales)) in areas.iter().zip(&layout.scales).enumerate() {
+        let area = Rectangle { top: area.top + legend.height, ..*area };
+        let fill_range = legend.fill_range.unwrap_or_default();
+        layout.paint_panel(
+            canvas,
+            index,
+            &Viewport { area, scales, transposed: layout.across == 1, fill_range },
         );
-        let span = areas
-            .first()
-            .zip(areas.last())
-            .map_or(0.0, |(first, last)| f64::midpoint(first.top, last.bottom()));
-        canvas.text(vertical, (EDGE + 4.0, legend.height + span), font(vertical, bottom).rotated());
-    })
+    }
+    let font = |text: &str, room: f64| {
+        Font::new(LABEL_SIZE.min(LABEL_SIZE * room / text_width(text, LABEL_SIZE)), Anchor::Middle)
+    };
+    let (horizontal, vertical) = (&labels[layout.across], &labels[layout.up]);
+    canvas.text(
+        horizontal,
+        (f64::midpoint(left, right), height - 14.0),
+        font(horizontal, right - left + 30.0),
+    );
+    let span =
+        areas.first().zip(areas.last()).map_or(0.0, |(first, last)| f64::midpoint(first.top, last.bottom()));
+    canvas.text(vertical, (EDGE + 4.0, legend.height + span), font(vertical, bottom).rotated());
+    page
 }
 
 impl Layout<'_> {
-    fn paint_panel(&self, canvas: &mut Canvas<'_>, index: usize, view: &Viewport<'_>) {
+    fn paint_panel(&self, canvas: &mut Canvas, index: usize, view: &Viewport<'_>) {
         let (area, blank) = (view.area, Panel::default());
         let panel = self.figure.panels.get(index).unwrap_or(&blank);
         if self.figure.pairs.is_some() && panel.marks.is_empty() {
@@ -83,10 +83,13 @@ impl Layout<'_> {
         let is_on_bars = panel.marks.iter().any(|mark| matches!(mark.shape, Glyph::Bars { .. }));
         let (words, others): (Vec<&Mark>, Vec<&Mark>) =
             panel.marks.iter().partition(|mark| matches!(mark.shape, Glyph::Words(_)));
-        others.into_iter().chain(words).for_each(|mark| view.paint(canvas, mark, is_on_bars));
+        let marks = [others, words].concat();
+        for (mark, depth) in marks.iter().zip(depths(&marks, |point| view.place_exactly(point))) {
+            view.paint(canvas, mark, is_on_bars, depth.into());
+        }
     }
 
-    fn paint_axes(&self, canvas: &mut Canvas<'_>, index: usize, view: &Viewport<'_>) {
+    fn paint_axes(&self, canvas: &mut Canvas, index: usize, view: &Viewport<'_>) {
         let area = view.area;
         // The line through the panel on which one coordinate has the given value.
         let rule = |axis: usize, value: f64| {

@@ -27,8 +27,8 @@ settings! {
         /// Further models to report, as they are written here, with `;` between.
         models: Option<String>,
         accuracy: Accuracy,
-        /// What simulates the constants that are not exact. `auto` leaves unsimulated any that the screen
-        /// finds to the tolerance.
+        /// What simulates the constants that are not exact. `auto` leaves unsimulated any that a heuristic screen
+        /// judges to be within the tolerance.
         estimator: Simulation = "auto",
         /// Chains of the search.
         chains: usize = 16 => range(4.0, 1000.0),

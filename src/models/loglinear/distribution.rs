@@ -1,11 +1,8 @@
 //! The distribution of one model's parameters: a prior, times the likelihood of any counts.
 
-use super::density::ConcaveDensity;
-use super::jeffreys::JeffreysDensity;
 use super::shape::{FactorSet, Shape};
 use super::{Design, Model, Prior};
 use crate::error::{Error, Result};
-use crate::numerics::Density;
 
 /// The part of a prior that is not a power of the cell probabilities.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -57,14 +54,6 @@ impl Distribution {
             )));
         }
         Ok(design)
-    }
-
-    /// The density over the parameters of its own [`design`](Self::design).
-    pub fn density<'a>(&'a self, design: &'a Design) -> Box<dyn Density + 'a> {
-        match self.tilt {
-            Tilt::Jeffreys => Box::new(JeffreysDensity::new(design, self)),
-            Tilt::None | Tilt::LogNormal(_) => Box::new(ConcaveDensity::new(design, self)),
-        }
     }
 
     /// The same kind of distribution for `model` on the margin of `factors`, in that order.

@@ -2,7 +2,7 @@
 
 use super::density::ConcaveDensity;
 use super::partition::{Partition, Weights};
-use super::{Design, Distribution};
+use super::{Design, Distribution, Tilt};
 use crate::numerics::Density;
 use crate::numerics::vector::{dot, exp_from_largest, sum};
 
@@ -198,5 +198,15 @@ impl Density for JeffreysDensity<'_> {
 
     fn start(&self) -> Vec<f64> {
         self.likelihood.start()
+    }
+}
+
+impl Distribution {
+    /// The density over the parameters of its own [`design`](Self::design).
+    pub fn density<'a>(&'a self, design: &'a Design) -> Box<dyn Density + 'a> {
+        match self.tilt {
+            Tilt::Jeffreys => Box::new(JeffreysDensity::new(design, self)),
+            Tilt::None | Tilt::LogNormal(_) => Box::new(ConcaveDensity::new(design, self)),
+        }
     }
 }

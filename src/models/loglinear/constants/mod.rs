@@ -10,7 +10,7 @@ mod tests;
 use rayon::prelude::*;
 
 pub use concentration::concentration_path;
-pub use screen::{Rough, screen};
+pub use screen::screen;
 
 use super::directed::{DirichletProduct, ln_multivariate_beta};
 use super::kernels::best_kernel;
@@ -20,6 +20,14 @@ use crate::error::{Error, Result};
 use crate::evidence::{Chains, DrawSource, Effort, ProposalForm, default_estimate, importance};
 use crate::numerics::StreamKey;
 use crate::output::Estimate;
+
+/// An approximate log constant.
+#[derive(Debug, Clone, Copy)]
+pub struct Rough {
+    pub value: f64,
+    /// A generous guess at its error, which may be exceeded; 0 if it is exact.
+    pub doubt: f64,
+}
 
 /// The complex multiplications that quadrature may take where nothing else will do: about a second.
 const EXACT_BUDGET: f64 = 5e8;

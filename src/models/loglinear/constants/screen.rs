@@ -1,26 +1,19 @@
-//! A constant in microseconds, with a bound on its error, for deciding where to spend simulation.
+//! A constant in microseconds, with a guess at its error, for deciding where to spend simulation.
+//! It is a heuristic, and no bound: `tests/loglinear/screen.rs` counts how often it misleads.
 
 use super::super::shape::members;
 use super::super::{Design, Distribution, Tilt};
-use super::{exact_piece, reweighting};
+use super::{Rough, exact_piece, reweighting};
 use crate::error::Result;
 use crate::numerics::newton::maximise;
 use crate::numerics::special::stirling_error;
-
-/// An approximate log constant.
-#[derive(Debug, Clone, Copy)]
-pub struct Rough {
-    pub value: f64,
-    /// About the most by which it may be wrong; 0 if it is exact.
-    pub doubt: f64,
-}
 
 /// A closed form, or else Laplace's approximation plus the error that it would make on each margin.
 ///
 /// Laplace's error in a hyper Dirichlet constant is that of Stirling's formula, summed over the
 /// cliques' margins less the separators'. Inclusion and exclusion over the generators extends
 /// that sum to any model, and removes most of the error even where alpha is small. The doubts
-/// are multiples of that sum's size, set by comparison with accurate constants.
+/// are multiples of that sum's size, fitted by comparison with accurate constants.
 pub fn screen(piece: &Distribution) -> Result<Rough> {
     if let Ok(value) = exact_piece(piece, 0.0) {
         return Ok(Rough { value, doubt: 0.0 });

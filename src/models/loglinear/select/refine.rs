@@ -22,7 +22,7 @@ const JEFFREYS_SLACK: f64 = 5.0;
 const UNLIKELY: f64 = 0.01;
 
 /// Refines pieces until every model that could be reported has its log evidence to the tolerance,
-/// and the screened rest can move the probabilities by no more than that.
+/// and the screened rest, if the screen's heuristic doubts hold, move the probabilities by no more.
 pub(super) fn refine(
     posterior: &mut ModelPosterior,
     pieces: &Pieces,
@@ -62,7 +62,7 @@ pub(super) fn refine(
     Ok(())
 }
 
-/// About the most by which a piece's present value may be wrong.
+/// A generous guess at the error of a piece's present value.
 fn doubt(piece: &Refinable) -> f64 {
     piece.refined.as_ref().map_or(piece.piece.rough.doubt, |refined| 2.0 * refined.std_error.unwrap_or(0.0))
 }

@@ -50,6 +50,17 @@ pub trait Generative {
     fn simulate(&self, stream: &mut Stream) -> Option<usize>;
 }
 
+/// Models under improper priors, whose likelihood is a product of parts.
+pub trait PartedLikelihood {
+    fn models(&self) -> Vec<String>;
+
+    /// For each part, its number of observations and its share of a minimal training sample.
+    fn parts(&self) -> Vec<(f64, f64)>;
+
+    /// Each model's log marginal, with each part raised to its power. It is not finite where the integral diverges.
+    fn log_marginals(&self, powers: &[f64]) -> Vec<f64>;
+}
+
 choices! {
     /// How a jump proposes new parameters. Each family has only some of these.
     pub enum JumpProposal {

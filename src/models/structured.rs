@@ -1,7 +1,7 @@
 //! Log-linear models and comparisons under improper priors, as targets. Their methods use the whole
 //! of their structure, so each offers itself as a capability.
 
-use super::bayes_factors::Problem;
+use super::bayes_factors::{NormalGroups, Problem};
 use super::capabilities::needed;
 use super::loglinear::directed::DirichletProduct;
 use super::loglinear::kernels::{ExactDraws, gibbs_kernel};
@@ -100,3 +100,11 @@ impl Target for Problem {
 }
 
 impl Truth for Problem {}
+
+impl Target for NormalGroups {
+    fn capabilities(&self) -> Capabilities<'_> {
+        Capabilities { parted: Some(self), ..Capabilities::default() }
+    }
+}
+
+impl Truth for NormalGroups {}

@@ -4,7 +4,8 @@ use std::any::Any;
 
 use super::bayes_factors::Problem;
 use super::capabilities::{
-    Generative, Hypotheses, ImportedDraws, Jumping, Partitioned, Predictive, RandomMeasure, Scalar,
+    Generative, Hypotheses, ImportedDraws, Jumping, PartedLikelihood, Partitioned, Predictive, RandomMeasure,
+    Scalar,
 };
 use super::loglinear::LogLinear;
 use crate::error::{Error, Result};
@@ -73,6 +74,7 @@ pub struct Capabilities<'a> {
     /// Draws made elsewhere, which estimators then use in place of a sampler's.
     pub(crate) imported: Option<&'a dyn ImportedDraws>,
     pub(crate) log_linear: Option<&'a LogLinear>,
+    pub(crate) parted: Option<&'a dyn PartedLikelihood>,
     pub(crate) improper_priors: Option<&'a Problem>,
 }
 

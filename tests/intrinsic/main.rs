@@ -1,6 +1,7 @@
 //! Default Bayes factors and the reader of data files, through the catalog and the command line.
 
 mod files;
+mod groups;
 mod lecture;
 mod regress;
 

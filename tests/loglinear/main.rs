@@ -4,8 +4,10 @@ mod approximations;
 mod commands;
 mod constants;
 mod samplers;
+mod screen;
 mod select;
 mod settings;
+mod terms;
 
 use bayesbench::{Catalog, Estimate, Output, StreamKey, Truth};
 

@@ -3,6 +3,7 @@
 mod bases;
 mod factors;
 mod families;
+mod groups;
 mod priors;
 mod quantities;
 mod selection;
@@ -19,7 +20,9 @@ pub(super) fn register(catalog: &mut Catalog) {
         .add_family(Family::of::<families::PoissonSignal>())
         .add_family(Family::of::<selection::Selection>())
         .add_family(Family::of_simulated::<selection::SimulatedSelection>())
+        .add_family(Family::of::<groups::NormalGroupsTest>())
         .add_method(Method::of::<factors::DefaultFactor>())
+        .add_method(Method::of::<groups::FractionalByParts>())
         .add_method(Method::of::<factors::Coherence>())
         .add_method(Method::of::<factors::Stability>())
         .add_method(&bases::MEDIAN_FACTOR_BASES)

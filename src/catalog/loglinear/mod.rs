@@ -8,6 +8,7 @@ mod family;
 mod fitted;
 mod samplers;
 mod select;
+mod terms;
 
 use super::{Catalog, Family, Method, Sampler};
 
@@ -27,5 +28,9 @@ pub(super) fn register(catalog: &mut Catalog) {
         .add_method(Method::of::<approximations::PosteriorLaplace>())
         .add_method(Method::of::<approximations::Raftery>())
         .add_method(&fitted::FITTED_COUNTS)
-        .add_method(Method::of::<select::Select>());
+        .add_method(Method::of::<select::Select>())
+        .add_method(Method::of::<terms::SelectTerms>())
+        .add_method(Method::of::<terms::JumpTerms>())
+        .add_method(Method::of::<terms::CarlinChib>())
+        .add_method(Method::of::<terms::SelectDirected>());
 }

@@ -11,6 +11,8 @@ mod toy;
 
 pub(super) use common::{LARGEST, Observations, column};
 
+pub(super) use common::PlanSettings;
+
 use super::{Catalog, Family, Method};
 
 pub(super) fn register(catalog: &mut Catalog) {

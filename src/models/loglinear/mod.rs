@@ -23,6 +23,7 @@ pub mod select;
 pub mod shape;
 mod table;
 mod target;
+pub mod terms;
 mod variables;
 
 pub use design::Design;

@@ -1,9 +1,10 @@
 //! Posterior probabilities over a space of log-linear models, all equally likely beforehand.
 //!
-//! Every model is screened from cached pieces, by enumeration or along MC3 chains. Simulation then
+//! Every model is screened by a heuristic from cached pieces, by enumeration or along MC3 chains. Simulation then
 //! goes to the pieces that carry the probability, and all errors are carried into the results.
 
 mod average;
+mod directed;
 mod drawing;
 mod errors;
 mod pieces;
@@ -16,6 +17,7 @@ mod space;
 use rayon::prelude::*;
 
 pub use average::{Interval, average};
+pub use directed::select_directed;
 pub use drawing::{graph_series, leading_graphs};
 pub use pieces::Pieces;
 pub use posterior::{ModelPosterior, Ranked};

@@ -50,7 +50,9 @@ pub fn judge(spec: &ClaimSpec, sources: &Sources) -> Claim {
         Verdict::Corrected => claim.conclusion.clone_from(&spec.conclusion),
         // No failure may hide outside the count.
         Verdict::Failed => claim.apart = None,
-        Verdict::Reproduced | Verdict::Unavailable => {}
+        // Only the same number, read another way, is evidence of a cause.
+        Verdict::Reproduced if claim.apart == Some(Apart::Duplicate) => {}
+        Verdict::Reproduced | Verdict::Unavailable => claim.finding = None,
     }
     claim
 }

@@ -1,10 +1,12 @@
 //! The harness as users meet it: through the binary, on throwaway experiments.
 
+mod claims;
 #[cfg(unix)]
 mod cluster_faults;
 mod faults;
 mod figures;
 mod formats;
+mod headlines;
 mod imports;
 mod layers;
 mod library;

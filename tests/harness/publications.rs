@@ -67,3 +67,35 @@ fn every_numbered_table_and_figure_is_regenerated_or_said_to_be_unavailable() {
         }
     }
 }
+
+#[test]
+fn the_manual_maps_every_experiment_of_a_publication_and_names_no_other() {
+    let page = std::fs::read_to_string(repository().join("docs/publications.md")).unwrap();
+    let named: BTreeSet<&str> = page.split('`').skip(1).step_by(2).collect();
+    let stems: Vec<String> = experiments().map(|(stem, _)| stem).collect();
+    let is_of_a_publication = |name: &str| {
+        ["grigsby-", "king-ross-", "berger-", "nicholls-", "jump-"].iter().any(|to| name.starts_with(to))
+    };
+    for stem in stems.iter().filter(|stem| is_of_a_publication(stem)) {
+        assert!(named.contains(stem.as_str()), "docs/publications.md lacks `{stem}`");
+    }
+    let methods = Scratch::with(&[]).succeed("list --markdown").stdout;
+    for name in named.into_iter().filter(|name| is_of_a_publication(name)) {
+        let is_known = stems.iter().any(|stem| stem == name) || methods.contains(&format!("### {name}\n"));
+        assert!(is_known, "docs/publications.md names `{name}`, which does not exist");
+    }
+}
+
+#[test]
+fn no_simulation_error_is_assumed_and_every_correction_has_a_finding() {
+    for (stem, experiment) in experiments() {
+        for claim in experiment.get("claim").and_then(toml::Value::as_array).into_iter().flatten() {
+            let rows = claim.get("rows").and_then(toml::Value::as_array);
+            for row in rows.map_or(std::slice::from_ref(claim), Vec::as_slice) {
+                let has = |key: &str| row.get(key).or(claim.get(key)).is_some();
+                assert!(!has("printed_error"), "{stem}: measure the error with `rerun`: {row}");
+                assert!(has("finding") || !has("corrected"), "{stem}: name the finding: {row}");
+            }
+        }
+    }
+}

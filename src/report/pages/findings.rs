@@ -68,7 +68,6 @@ pub fn findings(claims: &[Placed<'_>]) -> Vec<Value> {
         let conclusions = group.iter().map(|(_, claim)| claim.conclusion.as_str());
         let mut conclusions: Vec<_> = conclusions.filter(|text| !text.is_empty() && *text != title).collect();
         conclusions.dedup();
-        let evidence = of(Verdict::Reproduced).filter(|(_, claim)| claim.apart == Some(Apart::Duplicate));
         json!({
             "severity": severity,
             "source": source,
@@ -77,7 +76,7 @@ pub fn findings(claims: &[Placed<'_>]) -> Vec<Value> {
             "effect": first.finding.as_ref().map(|finding| &finding.effect),
             "conclusions": conclusions,
             "claims": of(Verdict::Corrected).map(claim_context).collect::<Vec<_>>(),
-            "evidence": evidence.map(claim_context).collect::<Vec<_>>(),
+            "evidence": of(Verdict::Reproduced).map(claim_context).collect::<Vec<_>>(),
         })
     };
     groups.iter().map(entry).collect()

@@ -1,4 +1,4 @@
-//! The cost of a step of each kernel, and of diagnostics.
+//! The cost of a step of each kernel, of a regression's gradient, and of diagnostics.
 
 use std::fmt::Write;
 use std::hint::black_box;
@@ -31,7 +31,17 @@ fn bench_kernel(criterion: &mut Criterion, label: &str, target: &str, sampler: &
 fn kernels(criterion: &mut Criterion) {
     let mut bench =
         |label: &str, target, sampler: &str| bench_kernel(criterion, label, target, sampler).expect(label);
-    for name in ["exact", "gibbs", "rejection", "random-walk", "independence", "slice", "mala", "nuts"] {
+    for name in [
+        "exact",
+        "gibbs",
+        "rejection",
+        "random-walk",
+        "independence",
+        "slice",
+        "mala",
+        "nuts",
+        "adaptive-hmc",
+    ] {
         bench(name, NORMAL, &format!("name = '{name}'"));
     }
     bench("single-site", NORMAL, "name = 'random-walk'\nupdate = 'single-site'");
@@ -39,6 +49,28 @@ fn kernels(criterion: &mut Criterion) {
     bench("mixture", NORMAL, "name = 'mixture'\nkernels = ['random-walk', 'independence']");
     bench("inversion", BETA, "name = 'inversion'");
     bench("rats-gibbs", RATS, "name = 'gibbs'");
+}
+
+/// With an intercept and nine predictors, as in scripts/peers/stan_glm.py.
+fn gradients(criterion: &mut Criterion) {
+    let mut stream = StreamKey::from_seed(1).stream(0);
+    for rows in [1000, 100_000] {
+        let mut text = "y,a,b,c,d,e,f,g,h,i".to_owned();
+        for _ in 0..rows {
+            write!(text, "\n{}", stream.index(2)).expect("text");
+            (0..9).try_for_each(|_| write!(text, ",{:.6}", stream.normal())).expect("text");
+        }
+        let file = tempfile::NamedTempFile::with_suffix(".csv").expect("a temporary file");
+        std::fs::write(&file, text).expect("a temporary file");
+        for family in ["logistic-regression", "poisson-regression"] {
+            let settings = format!("family = '{family}'\ndata = '{}'\nresponse = 'y'", file.path().display());
+            let target = Catalog::builtin().target(&settings).expect(family);
+            let (mut density, mut gradient) = (target.density().expect(family), [0.0; 10]);
+            criterion.bench_function(&format!("gradient/{family}/{rows}"), |bencher| {
+                bencher.iter(|| density.gradient(black_box(&[0.1; 10]), &mut gradient));
+            });
+        }
+    }
 }
 
 fn methods(criterion: &mut Criterion) {
@@ -85,5 +117,5 @@ fn diagnose(criterion: &mut Criterion) {
     });
 }
 
-criterion_group!(benches, kernels, methods, diagnose);
+criterion_group!(benches, kernels, gradients, methods, diagnose);
 criterion_main!(benches);

@@ -1,8 +1,8 @@
 //! Elementwise functions over slices, written so that the compiler vectorises them.
 //!
-//! They use only additions, multiplications and bit shifts, so every platform gets the same bits.
+//! They use only the four exactly rounded operations and bit shifts, in a fixed order, so every platform gets the same bits.
 
-use std::f64::consts::LOG2_E;
+use std::f64::consts::{LN_2, LOG2_E, SQRT_2};
 
 /// Adding this leaves the nearest integer in the low bits of a double.
 const ROUNDER: f64 = 6_755_399_441_055_744.0;
@@ -24,7 +24,7 @@ const TAYLOR: [f64; 14] = {
 
 /// e^x to two units in the last place, for x up to 709, without branches.
 #[inline(always)]
-fn exp(x: f64) -> f64 {
+pub fn exp(x: f64) -> f64 {
     let rounded = x * LOG2_E + ROUNDER;
     let power = rounded - ROUNDER;
     let r = (x - power * LN_2_HIGH) - power * LN_2_LOW;
@@ -35,6 +35,19 @@ fn exp(x: f64) -> f64 {
     let scale = f64::from_bits(rounded.to_bits().wrapping_add(1023) << 52);
     let value = (1.0 + (r + r2 * tail)) * scale;
     if x < UNDERFLOW { 0.0 } else { value }
+}
+
+/// log(1 + x) to a few units in the last place, for x from 0 to 1, without branches.
+#[inline(always)]
+pub fn ln_1p_to_one(x: f64) -> f64 {
+    // log(y) = 2 atanh((y - 1) / (y + 1)), with y = 1 + x halved if that brings it nearer to 1.
+    let (above, below, offset) = if x > SQRT_2 - 1.0 { (x - 1.0, x + 3.0, LN_2) } else { (x, x + 2.0, 0.0) };
+    let s = above / below;
+    let s2 = s * s;
+    let pair = |n: f64| 1.0 / n + (1.0 / (n + 2.0)) * s2;
+    let (s4, s8) = (s2 * s2, (s2 * s2) * (s2 * s2));
+    let tail = (pair(3.0) + pair(7.0) * s4) + s8 * ((pair(11.0) + pair(15.0) * s4) + s8 * (1.0 / 19.0));
+    offset + 2.0 * (s + s * s2 * tail)
 }
 
 /// Replaces each x, which must not exceed 709, by e^x. Results below 1e-307 become zero.
@@ -55,9 +68,15 @@ pub fn exp_from_largest(logs: &[f64], out: &mut [f64]) -> f64 {
 }
 
 /// The sum, in a fixed order.
-#[inline]
+#[inline(always)]
 pub fn sum(values: &[f64]) -> f64 {
     fold(values, 0.0, |a, b| a + b)
+}
+
+/// The product, in a fixed order.
+#[inline(always)]
+pub fn product(values: &[f64]) -> f64 {
+    fold(values, 1.0, |a, b| a * b)
 }
 
 /// The inner product, in a fixed order.
@@ -72,6 +91,24 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
     }
     let rest: f64 = left_rest.iter().zip(right_rest).map(|(a, b)| a * b).sum();
     (lanes[0] + lanes[2]) + (lanes[1] + lanes[3]) + rest
+}
+
+/// The inner product in sixteen lanes, which keeps wide vector units busy. Its last bits are not [`dot`]'s.
+#[inline(always)]
+pub fn long_dot(left: &[f64], right: &[f64]) -> f64 {
+    let length = left.len().min(right.len());
+    let ((left, left_rest), (right, right_rest)) =
+        (left[..length].as_chunks::<16>(), right[..length].as_chunks::<16>());
+    if left.is_empty() {
+        return dot(left_rest, right_rest);
+    }
+    let mut lanes = [0.0; 16];
+    for (a, b) in left.iter().zip(right) {
+        for lane in 0..16 {
+            lanes[lane] += a[lane] * b[lane];
+        }
+    }
+    sum(&lanes) + dot(left_rest, right_rest)
 }
 
 /// Adds `factor` times `values` to `sums`.
@@ -129,9 +166,18 @@ mod tests {
     }
 
     #[test]
+    fn ln_1p_agrees_with_the_library_over_its_range() {
+        for x in crate::numerics::moments::linspace(1e-300, 1.0, 100_003).into_iter().chain([1e-9]) {
+            assert!((ln_1p_to_one(x) / x.ln_1p() - 1.0).abs() < 1e-15, "{x}");
+        }
+    }
+
+    #[test]
     fn reductions_take_every_element() {
         let values = [1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
         assert_eq!((sum(&values), dot(&values, &values)), (28.0, 140.0));
+        let long: Vec<f64> = (1..=39).map(f64::from).collect();
+        assert_eq!((long_dot(&values, &values), long_dot(&long, &long)), (140.0, 20_540.0));
         assert_eq!(exp_from_largest(&values, &mut [0.0; 7]), 7.0);
     }
 }

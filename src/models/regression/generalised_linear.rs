@@ -2,13 +2,14 @@
 
 use std::sync::{Arc, OnceLock};
 
-use nalgebra::{DMatrix, DVector, DVectorView, DVectorViewMut};
+use nalgebra::{DMatrix, DVector, DVectorView};
 
 use super::design::{CoefficientPrior, DesignMatrix};
+use super::likelihood::{Likelihood, Link, Scratch};
 use crate::models::conjugate::likelihood::Observation;
 use crate::models::tractable::Tractable;
 use crate::numerics::Density;
-use crate::numerics::logspace::{logistic, normalise, softplus};
+use crate::numerics::logspace::normalise;
 use crate::numerics::newton::{Mode, maximise};
 
 /// Quadrature gives the truth for this many coefficients at most,
@@ -22,8 +23,7 @@ type Integrals = (f64, Vec<(f64, f64)>);
 #[derive(Debug)]
 struct Data {
     design: DesignMatrix,
-    /// Each row's response, and whether it is binomial or Poisson, with its trials or exposure.
-    rows: Vec<(f64, Observation)>,
+    likelihood: Likelihood,
     prior: CoefficientPrior,
     log_factor: f64,
     log_normaliser: f64,
@@ -35,54 +35,44 @@ struct Data {
 #[derive(Debug, Clone)]
 pub struct GeneralisedLinear {
     data: Arc<Data>,
-    predictor: DVector<f64>,
-}
-
-/// The cumulant function, whose derivatives are the response's mean and variance.
-#[inline]
-fn cumulant(observation: Observation, predictor: f64) -> f64 {
-    match observation {
-        Observation::Binomial(trials) => trials * softplus(predictor),
-        _ => moments(observation, predictor).0,
-    }
-}
-
-#[inline]
-fn moments(observation: Observation, predictor: f64) -> (f64, f64) {
-    match observation {
-        Observation::Binomial(trials) => {
-            let chance = logistic(predictor);
-            (trials * chance, trials * chance * (1.0 - chance))
-        }
-        Observation::Poisson(exposure) => (exposure * predictor.exp(), exposure * predictor.exp()),
-        _ => (f64::NAN, f64::NAN),
-    }
+    scratch: Scratch,
 }
 
 impl GeneralisedLinear {
-    /// Every row must be binomial or Poisson.
+    /// The rows must be all binomial or all Poisson.
     pub fn new(design: DesignMatrix, rows: Vec<(f64, Observation)>, prior: CoefficientPrior) -> Self {
         let factor = |&(y, observation): &(f64, Observation)| observation.log_coefficient(y);
         let (log_factor, log_normaliser) = (rows.iter().map(factor).sum(), prior.log_normaliser());
-        let predictor = DVector::zeros(rows.len());
+        let is_binomial = matches!(rows.first(), Some((_, Observation::Binomial(_))));
+        let with_size = |(response, observation)| match observation {
+            Observation::Binomial(size) | Observation::Poisson(size) => (response, size),
+            _ => (response, f64::NAN),
+        };
+        let (responses, sizes) = rows.into_iter().map(with_size).unzip();
         let data = Data {
             design,
-            rows,
+            likelihood: Likelihood {
+                link: if is_binomial { Link::Logit } else { Link::Log },
+                responses,
+                sizes,
+            },
             prior,
             log_factor,
             log_normaliser,
             mode: OnceLock::new(),
             integrals: OnceLock::new(),
         };
-        Self { data: Arc::new(data), predictor }
+        Self { data: Arc::new(data), scratch: Scratch::default() }
     }
 
-    /// The log likelihood. It leaves the linear predictor behind.
-    fn fit(&mut self, x: &[f64]) -> f64 {
-        self.predictor.gemv(1.0, &self.data.design.matrix, &DVectorView::from_slice(x, x.len()), 0.0);
-        let term =
-            |(&(y, observation), &eta): (&(f64, Observation), &f64)| y * eta - cumulant(observation, eta);
-        self.data.log_factor + self.data.rows.iter().zip(self.predictor.as_slice()).map(term).sum::<f64>()
+    /// Adds the log likelihood's gradient to `gradient`, unless that is empty.
+    fn fit(&mut self, x: &[f64], gradient: &mut [f64]) -> f64 {
+        let Data { design, likelihood, log_factor, .. } = &*self.data;
+        log_factor + likelihood.evaluate(design.matrix.as_slice(), x, gradient, &mut self.scratch)
+    }
+
+    fn log_prior(&self, x: &[f64]) -> f64 {
+        self.data.log_normaliser - 0.5 * self.data.prior.squares(x)
     }
 
     fn mode(&self) -> Option<&Mode> {
@@ -118,7 +108,8 @@ impl GeneralisedLinear {
     }
 
     fn integrals(&self) -> Option<&Integrals> {
-        let small = self.dimension() <= MOST_INTEGRATED && self.data.rows.len() <= MOST_ROWS_INTEGRATED;
+        let small =
+            self.dimension() <= MOST_INTEGRATED && self.data.design.matrix.nrows() <= MOST_ROWS_INTEGRATED;
         self.data.integrals.get_or_init(|| small.then(|| self.clone().integrate()).flatten()).as_ref()
     }
 }
@@ -129,28 +120,18 @@ impl Density for GeneralisedLinear {
     }
 
     fn log_density(&mut self, x: &[f64]) -> f64 {
-        self.fit(x) + self.data.log_normaliser - 0.5 * self.data.prior.squares(x)
+        self.fit(x, &mut []) + self.log_prior(x)
     }
 
     fn gradient(&mut self, x: &[f64], gradient: &mut [f64]) -> f64 {
-        let log_density = self.log_density(x);
-        for (eta, &(y, observation)) in self.predictor.as_mut_slice().iter_mut().zip(&self.data.rows) {
-            *eta = y - moments(observation, *eta).0;
-        }
         self.data.prior.pull(x, 1.0, gradient);
-        DVectorViewMut::from_slice(gradient, x.len()).gemv_tr(
-            1.0,
-            &self.data.design.matrix,
-            &self.predictor,
-            1.0,
-        );
-        log_density
+        self.fit(x, gradient) + self.log_prior(x)
     }
 
     fn hessian(&mut self, x: &[f64], hessian: &mut [f64]) {
-        self.fit(x);
-        let Data { design, rows, prior, .. } = &*self.data;
-        let weights = self.predictor.map_with_location(|row, _, eta| moments(rows[row].1, eta).1);
+        let Data { design, likelihood, prior, .. } = &*self.data;
+        let predictors = &design.matrix * DVectorView::from_slice(x, x.len());
+        let weights = predictors.map_with_location(|row, _, predictor| likelihood.variance(row, predictor));
         for (j, column) in hessian.chunks_exact_mut(x.len()).enumerate() {
             let weighted = design.matrix.column(j).component_mul(&weights);
             column.copy_from_slice((-design.matrix.tr_mul(&weighted)).as_slice());
@@ -177,6 +158,6 @@ impl Tractable for GeneralisedLinear {
     }
 
     fn log_likelihood(&self, x: &[f64]) -> Option<f64> {
-        Some(self.clone().fit(x))
+        Some(self.clone().fit(x, &mut []))
     }
 }

@@ -2,4 +2,5 @@
 
 pub mod design;
 pub mod generalised_linear;
+mod likelihood;
 pub mod linear;

@@ -126,3 +126,39 @@ fn shrinkage(correlation: &DMatrix<f64>, effective: f64) -> f64 {
     let signal = correlation.norm_squared() - correlation.nrows() as f64;
     (noise / signal.max(f64::MIN_POSITIVE)).clamp(1e-6, 1.0)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::samplers::testing::stream;
+
+    #[test]
+    fn the_step_size_settles_where_the_acceptance_rate_is_as_wanted() {
+        // A step of size h is accepted with probability exp(-h^2), which falls by 0.36 for each unit of
+        // log h at the root. So 4000 steps find log h to a standard error of about 0.025.
+        let mut stream = stream();
+        for first in [1e-3, 30.0] {
+            let mut step_size = StepSize::new(first, 0.8);
+            for step in 1..=4000 {
+                let accepted = stream.uniform() < (-step_size.get().powi(2)).exp();
+                step_size.learn(accepted.into(), step == 4000);
+            }
+            assert!((step_size.get() / (-0.8f64.ln()).sqrt()).ln().abs() < 0.1, "{step_size:?}");
+        }
+    }
+
+    #[test]
+    fn the_step_size_keeps_under_its_ceiling() {
+        let mut step_size = StepSize::new(1.0, 0.8).at_most(2.0);
+        (0..100).for_each(|step| step_size.learn(1.0, step == 99));
+        assert!((step_size.get() - 2.0).abs() < 0.01);
+    }
+
+    #[test]
+    fn windows_double_and_leave_the_last_fifth_to_the_step_size() {
+        let mut learner = CovarianceLearner::new(1, false);
+        let ends: Vec<_> =
+            (1..=1000).filter(|step| learner.observe(step - 1, 1000, [0.0].into_iter())).collect();
+        assert_eq!(ends, [73, 96, 143, 237, 425, 800]);
+    }
+}

@@ -34,6 +34,11 @@ impl<'a> Chain<'a> {
         self.kernel.is_independent()
     }
 
+    /// The position, and its log density, which is NaN unless the kernel has computed it.
+    pub(super) fn end(&self) -> (Vec<f64>, f64) {
+        (self.state.position().to_vec(), self.state.known_log_density().unwrap_or(f64::NAN))
+    }
+
     /// Takes `warmup` adapting steps, unless the kernel draws exactly or is tuned sooner.
     pub fn warm_up(&mut self, density: &mut dyn Density, warmup: usize) -> Result<()> {
         let warmup = if self.is_independent() { 0 } else { warmup };

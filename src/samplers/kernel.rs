@@ -33,6 +33,10 @@ impl State {
         self.log_density = Some(log_density);
     }
 
+    pub(super) fn known_log_density(&self) -> Option<f64> {
+        self.log_density
+    }
+
     /// The log density here, computed at most once.
     pub fn log_density(&mut self, density: &mut dyn Density) -> f64 {
         *self.log_density.get_or_insert_with(|| density.log_density(&self.position))

@@ -102,3 +102,14 @@ impl Kernel for Mala {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::samplers::testing::assert_balanced;
+
+    #[test]
+    fn keeps_detailed_balance() {
+        assert_balanced(Mala::new(1, Some(1.5)));
+    }
+}

@@ -17,6 +17,8 @@ pub mod proposal;
 pub mod random_walk;
 pub mod rejection;
 pub mod slice;
+#[cfg(test)]
+mod testing;
 
 pub use chain::{Chain, Schedule};
 pub use ensemble::{Ensemble, Run, Starts};

@@ -115,3 +115,16 @@ impl Kernel for RandomWalk {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::samplers::testing::assert_balanced;
+
+    #[test]
+    fn keeps_detailed_balance_with_every_increment() {
+        for increment in [Increment::Normal, Increment::Student(3.0), Increment::Uniform] {
+            assert_balanced(RandomWalk::new(1, vec![0], increment, None, Tuning::None));
+        }
+    }
+}

@@ -81,3 +81,16 @@ impl Kernel for Slice {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::samplers::testing::assert_balanced;
+
+    #[test]
+    fn keeps_detailed_balance_even_when_stepping_out_reaches_its_limit() {
+        for width in [0.02, 3.0] {
+            assert_balanced(Slice::new(1, &[0], Some(width)));
+        }
+    }
+}

@@ -35,6 +35,7 @@ const VARIANTS: &[&str] = &[
     "name = 'mala', step_size = 0.5",
     "name = 'nuts', metric = 'diagonal', acceptance = 0.6",
     "name = 'nuts', step_size = 0.2, max_depth = 2",
+    "name = 'adaptive-hmc', pooled = false, integrator = 'leapfrog', max_rank = 0",
     "name = 'cycle', kernels = [{ name = 'slice', coordinates = '1' }, 'mala', 'random-walk']",
     "name = 'mixture', kernels = ['independence', 'random-walk', 'nuts'], weights = '1, 2, 1'",
 ];

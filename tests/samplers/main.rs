@@ -1,5 +1,6 @@
 //! Samplers, standard targets and diagnostics, against truths reached by other routes.
 
+mod adaptive_hmc;
 mod allocation;
 mod conformance;
 mod diagnose;

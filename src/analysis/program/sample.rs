@@ -15,6 +15,8 @@ use crate::models::Target;
 use crate::numerics::{DEFAULT_SEED, Draws, Monitor, StreamKey};
 
 const DEFAULT_SAMPLER: &str = "adaptive-hmc";
+/// Slower, but it weighs separate modes and enters any funnel.
+const FALLBACK: &str = "fitted-tempering";
 
 /// What [`sample`] is asked.
 #[derive(Debug, Clone)]
@@ -62,10 +64,12 @@ impl SampleRequest {
     /// The catalog's method that makes the draws.
     fn method(&self) -> String {
         let Self { chains, draws, warmup, sampler, .. } = self;
+        let fallback =
+            if sampler == DEFAULT_SAMPLER { format!("fallback = '{FALLBACK}'") } else { String::new() };
         let sampler = if sampler.starts_with('{') { sampler.clone() } else { quoted(sampler) };
         let warmup = warmup.map_or(String::new(), |steps| format!("warmup = {steps}"));
         format!(
-            "name = 'mcmc'\nreport = 'none'\nchains = {chains}\ndraws = {draws}\nsampler = {sampler}\n{warmup}"
+            "name = 'mcmc'\nreport = 'none'\nchains = {chains}\ndraws = {draws}\nsampler = {sampler}\n{warmup}\n{fallback}"
         )
     }
 }
@@ -133,6 +137,11 @@ pub fn sample(request: &SampleRequest, catalog: &Catalog) -> Result<SampleAnswer
             .extend(moved.map(|count| {
                 format!("warm-up moved {count} of the chains out of a mode of negligible mass")
             }));
+        if output.get("fell_back").is_some() {
+            notes.push(format!(
+                "the chains of {DEFAULT_SAMPLER} diverged or disagreed, so these draws are by {FALLBACK}"
+            ));
+        }
         let gradient_evaluations = loaded.model.evaluations();
         Ok(SampleAnswer {
             diagnostics,

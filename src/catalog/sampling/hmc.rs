@@ -15,13 +15,15 @@ choices! {
 settings! {
     pub(super) struct AdaptiveHmcSettings {
         /// The mean acceptance probability that the step size is steered to
-        acceptance: f64 = 0.8 => range(0.05, 0.999),
+        acceptance: f64 = 0.88 => range(0.05, 0.999),
         /// The most directions in which the mass matrix departs from a diagonal one
         max_rank: usize = 256 => range(0.0, 2000.0),
         /// `rotation` is the leapfrog rescaled so that it is exact for a normal target
         integrator: Integrator = "rotation",
         /// Whether the chains of `mcmc` tune one mass matrix and step size together
         pooled: bool = true,
+        /// Whether pooled chains look for normal random effects, and undo their funnels
+        non_centring: bool = true,
     }
 }
 
@@ -31,7 +33,8 @@ impl AdaptiveHmcSettings {
             Integrator::Rotation => true,
             Integrator::Leapfrog => false,
         };
-        HmcTuning { acceptance: self.acceptance, max_rank: self.max_rank, exact_for_normal }
+        let Self { acceptance, max_rank, non_centring, .. } = *self;
+        HmcTuning { acceptance, max_rank, exact_for_normal, non_centring }
     }
 }
 

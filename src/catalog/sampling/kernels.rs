@@ -4,8 +4,10 @@ use super::hmc::AdaptiveHmcSettings;
 use crate::catalog::{About, Catalog, Sampler, SamplerChoice, SamplerSpec};
 use crate::error::{Error, Result};
 use crate::models::Target;
+use crate::numerics::Density;
 use crate::samplers::Kernel;
 use crate::samplers::composite::{Cycle, Mixture};
+use crate::samplers::hmc::{AdaptiveHmc, HmcTuning};
 use crate::samplers::nuts::{Nuts, NutsTuning};
 use crate::{choices, settings};
 
@@ -24,16 +26,38 @@ pub(super) fn register(catalog: &mut Catalog) {
 }
 
 static AUTO: Sampler = Sampler::new(
-    About::new("auto", "Exact draws if the target has them, else its Gibbs sampler, else NUTS."),
+    About::new("auto", "Exact draws if the target has them, else its Gibbs sampler, else NUTS.").details("Where a coordinate's scale is under 1e-4, which NUTS's warm-up cannot cope with, it is `adaptive-hmc`."),
     |_, target| {
         let applies = |kernel: &Result<_>| !matches!(kernel, Err(Error::NotApplicable(_)));
         let own = Some(target.exact_kernel()).filter(applies);
         own.or_else(|| Some(target.gibbs_kernel()).filter(applies)).unwrap_or_else(|| {
+            let mut density = target.density()?;
+            if is_badly_scaled(&mut *density) {
+                return Ok(Box::new(AdaptiveHmc::new(density.dimension(), HmcTuning::default())));
+            }
+            drop(density);
             NutsSettings { acceptance: 0.9, max_depth: 10, metric: Metric::Auto, step_size: None }
                 .kernel(target)
         })
     },
 );
+
+/// Whether, at the density's start, some coordinate's standard deviation given the others is tiny.
+fn is_badly_scaled(density: &mut dyn Density) -> bool {
+    const TINY: f64 = 1e-4;
+    let mut point = density.start();
+    let level = density.log_density(&point);
+    (0..point.len()).any(|i| {
+        let origin = point[i];
+        let [below, above] = [-TINY, TINY].map(|shift| {
+            point[i] = origin + shift;
+            density.log_density(&point)
+        });
+        point[i] = origin;
+        let second_difference = 2.0 * level - below - above;
+        second_difference.is_finite() && second_difference > 1.0
+    })
+}
 
 static EXACT: Sampler = Sampler::new(
     About::new("exact", "Independent draws from the target itself: plain Monte Carlo."),

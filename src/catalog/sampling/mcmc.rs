@@ -3,7 +3,7 @@
 use super::summary::{Detail, summarise};
 use crate::catalog::{About, Job, MethodSpec, SamplerChoice};
 use crate::data::split_names;
-use crate::diagnostics::{autocorrelation, interval_ratios};
+use crate::diagnostics::{autocorrelation, interval_ratios, mixing_of_all};
 use crate::error::{Error, Result, unknown_name};
 use crate::numerics::Draws;
 use crate::numerics::moments::{mean, variance};
@@ -33,6 +33,8 @@ settings! {
         report: Detail = "diagnostics",
         /// Whether to report all `evaluations` of the density or its gradient, and the `warm_up_evaluations` among them
         report_cost: bool = false,
+        /// A sampler to try if the first diverges or its chains disagree. If its draws are used, `fell_back` is 1
+        fallback: Option<SamplerChoice>,
     }
 }
 
@@ -67,9 +69,15 @@ impl MethodSpec for Mcmc {
             starts: self.start.as_deref().map_or(Starts::Dispersed(self.spread), Starts::Given),
             kept: &kept_variables(self.variables.as_deref(), &target.density()?.variables())?,
         };
-        let Run { draws, batches, evaluations, warm_up_evaluations, moved_chains, independent } =
-            self.sampler.run_chains(&ensemble, target, job.key())?;
-        let divergences: u64 = batches.iter().map(|batch| batch.divergent).sum();
+        let mut run = self.sampler.run_chains(&ensemble, target, job.key())?;
+        let fell_back = match &self.fallback {
+            Some(fallback) => {
+                fall_back(&mut run, || fallback.run_chains(&ensemble, target, job.key().child("fallback")))?
+            }
+            None => false,
+        };
+        let divergences = run.divergences();
+        let Run { draws, batches, evaluations, warm_up_evaluations, moved_chains, independent } = run;
         let doubt = match divergences {
             0 => Status::Ok,
             count => Status::Unreliable(format!("{count} of the trajectories diverged")),
@@ -82,6 +90,9 @@ impl MethodSpec for Mcmc {
         }
         if divergences > 0 {
             output.push("divergences", Estimate::approximate(divergences as f64));
+        }
+        if fell_back {
+            output.push("fell_back", Estimate::approximate(1.0));
         }
         if moved_chains > 0 {
             output.push("moved_chains", Estimate::approximate(moved_chains as f64));
@@ -96,6 +107,31 @@ impl MethodSpec for Mcmc {
         }
         Ok(output)
     }
+}
+
+/// Replaces a `run` that diverged, or whose chains plainly disagree, if `other` does better. The run that is not
+/// used counts as warm-up.
+fn fall_back(run: &mut Run, other: impl FnOnce() -> Result<Run>) -> Result<bool> {
+    /// In shorter chains R-hat is large by chance.
+    const FEWEST_DRAWS: usize = 100;
+    const PLAIN_DISAGREEMENT: f64 = 1.05;
+    let rhat = |run: &Run| mixing_of_all(&run.draws).iter().filter_map(|each| each.0).fold(1.0, f64::max);
+    // Disagreement outranks divergences.
+    let faults = |run: &Run| (rhat(run).max(PLAIN_DISAGREEMENT), run.divergences());
+    let first = faults(run);
+    if first.1 == 0 && (first.0 == PLAIN_DISAGREEMENT || run.draws.chain_length() < FEWEST_DRAWS) {
+        return Ok(false);
+    }
+    let mut other = match other() {
+        Err(Error::NotApplicable(_)) => return Ok(false),
+        other => other?,
+    };
+    let is_better = faults(&other) < first;
+    if is_better {
+        std::mem::swap(run, &mut other);
+    }
+    run.warm_up_evaluations += other.warm_up_evaluations + other.evaluations;
+    Ok(is_better)
 }
 
 fn kept_variables(wanted: Option<&str>, names: &[String]) -> Result<Vec<usize>> {

@@ -15,8 +15,11 @@ use super::window::Window;
 use crate::error::Result;
 use crate::numerics::{Density, Stream, checkpoint};
 
-/// Climbs until the log density stops rising, for at most `most_blocks` blocks. Gives the points of the last
-/// blocks and the count of gradients. `particle` must have been evaluated.
+/// The points between two updates of the mass matrix.
+const BLOCK: usize = 12;
+
+/// Climbs until the log density stops rising, for at most `most_blocks` blocks.
+/// `particle` must have been evaluated.
 pub(super) fn approach(
     particle: &mut Particle,
     dynamics: &mut Dynamics,
@@ -24,19 +27,18 @@ pub(super) fn approach(
     most_blocks: usize,
     density: &mut dyn Density,
     stream: &mut Stream,
-) -> Result<Window> {
+) -> Result<()> {
     let dimension = particle.current.position.len();
     let scales = particle.current.gradient.iter().map(|slope| 1.0 / slope.abs().max(1.0).sqrt());
     dynamics.mass_matrix = Arc::new(MassMatrix::diagonal(scales.collect()));
-    let block = 12;
     let (mut window, mut highest, mut calm_blocks) = (Window::default(), f64::NEG_INFINITY, 0);
     for _ in 0..most_blocks {
         checkpoint()?;
         particle.current.use_mass_matrix(&dynamics.mass_matrix);
-        window.keep_last(if calm_blocks > 0 { 2 * block } else { block });
+        window.keep_last(if calm_blocks > 0 { 2 * BLOCK } else { BLOCK });
         let before = window.len();
-        for _ in 0..5 * block {
-            if window.len() < before + block {
+        for _ in 0..5 * BLOCK {
+            if window.len() < before + BLOCK {
                 follow(particle, dynamics, &mut window, density, stream);
             }
         }
@@ -44,16 +46,17 @@ pub(super) fn approach(
             break;
         }
         let level = window.level(window.len() - before);
+        // In the bulk, the log density has a standard deviation of about sqrt(d / 2).
         let is_calm = level < highest + (0.5 * dimension as f64).sqrt();
         (highest, calm_blocks) = (highest.max(level), if is_calm { calm_blocks + 1 } else { 0 });
         dynamics.mass_matrix = Arc::new(estimate(&[&window], rank, &dynamics.mass_matrix, false));
-        if calm_blocks as f64 >= 2.0 {
+        if calm_blocks == 2 {
             break;
         }
         dynamics.step_size = dynamics.step_size.max(0.25);
     }
     particle.current.use_mass_matrix(&dynamics.mass_matrix);
-    Ok(window)
+    Ok(())
 }
 
 /// Follows one trajectory as far as its energy error is tolerable, and rescales the step size by that error.

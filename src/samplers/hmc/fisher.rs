@@ -11,12 +11,15 @@ use nalgebra::DMatrix;
 
 use super::mass_matrix::MassMatrix;
 use super::window::{Window, means, variances};
-use crate::numerics::vector::{add_scaled, dot, vectorised};
+use crate::numerics::vector::{add_scaled, long_dot, vectorised};
 
 type Matrix = DMatrix<f64>;
 
+/// Added to both covariances, in the scaled coordinates. Correlations up to about 1 - RIDGE^2 are learnt.
+const RIDGE: f64 = 1e-5;
+
 /// Estimates the mass matrix from the chains' windows, with at most `rank` directions. A coordinate
-/// that the windows say nothing of keeps its `previous` variance.
+/// that the windows say nothing of keeps its `previous` variance. `hold_out` suits draws in equilibrium.
 pub(super) fn estimate(
     windows: &[&Window],
     rank: usize,
@@ -41,14 +44,18 @@ pub(super) fn estimate(
     let gradients = centred(windows, |window| &window.gradients, &scales);
     let count = draws.ncols();
     // Directions found in few draws fit their noise, so other draws measure the stretch along them.
-    let hold_out = hold_out && (count as f64) < 10.0 * dimension as f64;
+    let hold_out = hold_out && count < 10 * dimension;
     let fitted = if hold_out { count - count / 4 } else { count };
+    // Wide directions show in the draws, and narrow ones in the gradients.
     let basis = (dimension > rank).then(|| {
         let leading = |matrix: &Matrix| {
-            leading_directions(&matrix.as_slice()[..fitted * dimension], dimension, rank / 2)
+            leading_directions(&matrix.as_slice()[..fitted * dimension], dimension, rank.div_ceil(2))
         };
         orthonormal([leading(&draws), leading(&gradients)].concat(), dimension)
     });
+    if basis.as_ref().is_some_and(Vec::is_empty) {
+        return mass_matrix;
+    }
     let in_basis = |matrix: Matrix| match &basis {
         Some(basis) => inner_products(matrix.as_slice(), basis, dimension),
         None => matrix.transpose(),
@@ -61,11 +68,12 @@ pub(super) fn estimate(
         return mass_matrix;
     };
     let Some(eigen) = covariance.try_symmetric_eigen(f64::EPSILON, 100 * size) else { return mass_matrix };
+    // A direction costs time at every step, and more so in many dimensions.
     let least = if size == dimension { 1.02 } else { 1.25 };
     for (axis, variance) in eigen.eigenvectors.as_slice().chunks_exact(size).zip(&eigen.eigenvalues) {
         let held_out_squares = |rows: &Matrix| {
             let along = combinations(rows.as_slice(), axis, count);
-            dot(&along[fitted..], &along[fitted..])
+            long_dot(&along[fitted..], &along[fitted..])
         };
         let variance = if hold_out {
             (held_out_squares(&draws) / held_out_squares(&gradients)).sqrt()
@@ -73,7 +81,7 @@ pub(super) fn estimate(
             *variance
         };
         let stretch = variance.sqrt();
-        if stretch.is_normal() && stretch.max(1.0 / stretch) > least {
+        if mass_matrix.rank() < rank && stretch.is_normal() && stretch.max(1.0 / stretch) > least {
             let direction = basis.as_ref().map(|basis| combinations(basis, axis, dimension));
             mass_matrix.stretch(direction.as_deref().unwrap_or(axis), stretch);
         }
@@ -99,8 +107,7 @@ fn centred(windows: &[&Window], rows: impl Fn(&Window) -> &Vec<f64>, factors: &[
 fn covariance(rows: &Matrix, count: usize) -> Matrix {
     let rows = rows.rows(0, count).into_owned();
     let mut covariance = inner_products(rows.as_slice(), rows.as_slice(), count) / count as f64;
-    let ridge = 1e-5;
-    (0..covariance.nrows()).for_each(|i| covariance[(i, i)] += ridge);
+    (0..covariance.nrows()).for_each(|i| covariance[(i, i)] += RIDGE);
     covariance
 }
 
@@ -108,7 +115,7 @@ fn covariance(rows: &Matrix, count: usize) -> Matrix {
 /// R'^-1 (R' `draws` R)^(1/2) R^-1.
 fn geometric_mean(draws: &Matrix, gradients: &Matrix) -> Option<Matrix> {
     let size = draws.nrows();
-    if size == 0 || !(draws.sum() + gradients.sum()).is_finite() {
+    if !(draws.sum() + gradients.sum()).is_finite() {
         return None;
     }
     let product = |left: &Matrix, right: &Matrix| inner_products(left.as_slice(), right.as_slice(), size);
@@ -142,13 +149,13 @@ fn orthonormal(mut columns: Vec<f64>, length: usize) -> Vec<f64> {
         #[inline(always)]
         || {
             for column in columns.chunks_exact_mut(length) {
-                let before = dot(column, column).sqrt();
+                let before = long_dot(column, column).sqrt();
                 for _ in 0..2 {
                     for unit in basis.chunks_exact(length) {
-                        add_scaled(column, -dot(unit, column), unit);
+                        add_scaled(column, -long_dot(unit, column), unit);
                     }
                 }
-                let norm = dot(column, column).sqrt();
+                let norm = long_dot(column, column).sqrt();
                 if norm > 1e-8 * before {
                     basis.extend(column.iter().map(|value| value / norm));
                 }
@@ -166,7 +173,7 @@ fn inner_products(left: &[f64], right: &[f64], length: usize) -> Matrix {
         || {
             for (i, left) in left.chunks_exact(length).enumerate() {
                 for (j, right) in right.chunks_exact(length).enumerate() {
-                    products[(i, j)] = dot(left, right);
+                    products[(i, j)] = long_dot(left, right);
                 }
             }
         },

@@ -1,7 +1,8 @@
 //! A point of phase space, and the leapfrog step that moves it.
 
 use super::mass_matrix::MassMatrix;
-use crate::numerics::vector::{add_scaled, dot, vectorised};
+use crate::error::{Error, Result};
+use crate::numerics::vector::{add_scaled, long_dot, vectorised};
 use crate::numerics::{Density, Stream};
 
 /// A leapfrog step: a kick to the momentum, a drift of the position, and the same kick again.
@@ -63,11 +64,15 @@ impl Point {
         (self.log_density, self.kinetic_energy) = (other.log_density, other.kinetic_energy);
     }
 
-    /// Computes the density and gradient at the position, and says whether they are finite.
-    pub fn evaluate(&mut self, density: &mut dyn Density, mass_matrix: &MassMatrix) -> bool {
+    /// Computes the density and gradient at the position, which must be finite.
+    pub fn evaluate(&mut self, density: &mut dyn Density, mass_matrix: &MassMatrix) -> Result<()> {
         self.log_density = density.gradient(&self.position, &mut self.gradient);
         self.use_mass_matrix(mass_matrix);
-        self.log_density.is_finite() && self.gradient.iter().all(|slope| slope.is_finite())
+        if self.log_density.is_finite() && self.gradient.iter().all(|slope| slope.is_finite()) {
+            Ok(())
+        } else {
+            Err(Error::failed("the density or its gradient is not finite where the chain stands"))
+        }
     }
 
     /// Must follow any change of the mass matrix.
@@ -80,7 +85,7 @@ impl Point {
             #[inline(always)]
             || {
                 mass_matrix.draw(&mut self.momentum, &mut self.velocity, stream);
-                self.kinetic_energy = 0.5 * dot(&self.momentum, &self.velocity);
+                self.kinetic_energy = 0.5 * long_dot(&self.momentum, &self.velocity);
             },
         );
     }
@@ -102,7 +107,7 @@ impl Point {
                 self.log_density = density.gradient(&self.position, &mut self.gradient);
                 mass_matrix.solve(&self.gradient, &mut self.acceleration);
                 self.kick(step.kick);
-                self.kinetic_energy = 0.5 * dot(&self.momentum, &self.velocity);
+                self.kinetic_energy = 0.5 * long_dot(&self.momentum, &self.velocity);
             },
         );
     }

@@ -2,10 +2,11 @@
 
 use super::transition::Particle;
 use super::tuning::{Dynamics, HmcTuning};
-use super::warm_up::{WarmChain, warm_up_together};
-use crate::error::{Error, Result};
+use super::warm_chain::WarmChain;
+use super::warm_up::warm_up_together;
+use crate::error::Result;
 use crate::numerics::{Density, Stream};
-use crate::samplers::{Chain, Kernel, State, Step};
+use crate::samplers::{Chain, Ensemble, Kernel, State, Step};
 
 enum Stage {
     Untuned,
@@ -31,7 +32,7 @@ impl AdaptiveHmc {
     }
 
     /// The chain that carries on from a warm-up with others.
-    pub fn after_warm_up(warm: &WarmChain, tuning: HmcTuning) -> Chain<'static> {
+    pub(super) fn after_warm_up(warm: &WarmChain, tuning: HmcTuning) -> Chain<'static> {
         let (particle, dynamics, stream) =
             (warm.particle.clone(), warm.dynamics.clone(), warm.stream.clone());
         let position = particle.current.position.clone();
@@ -39,10 +40,25 @@ impl AdaptiveHmc {
     }
 }
 
+/// `position`, drawn towards the density's own start until the climb from it is not too long.
+fn within_reach(position: &[f64], density: &mut dyn Density) -> Vec<f64> {
+    let (centre, mut point) = (density.start(), position.to_vec());
+    let least = density.log_density(&centre) - Ensemble::DEEPEST_START * centre.len() as f64;
+    for _ in 0..100 {
+        if density.log_density(&point) < least {
+            point.iter_mut().zip(&centre).for_each(|(x, centre)| *x = x.midpoint(*centre));
+        } else {
+            break;
+        }
+    }
+    point
+}
+
 impl Kernel for AdaptiveHmc {
     fn step(&mut self, density: &mut dyn Density, state: &mut State, stream: &mut Stream) -> Result<Step> {
         if let Stage::WarmingUp(most_draws) = self.stage {
-            let mut alone = [WarmChain::new(state.position().to_vec(), self.tuning, stream.clone())];
+            let mut alone =
+                [WarmChain::new(within_reach(state.position(), density), self.tuning, stream.clone())];
             warm_up_together(&mut alone, self.tuning, most_draws, |chains, task| {
                 task(&mut chains[0], density)
             })?;
@@ -54,11 +70,7 @@ impl Kernel for AdaptiveHmc {
         if current.position != state.position() || current.log_density.is_nan() {
             current.position.copy_from_slice(state.position());
             total.gradient_evaluations = 1;
-            if !current.evaluate(density, &self.dynamics.mass_matrix) {
-                return Err(Error::failed(
-                    "the density or its gradient is not finite where the chain stands",
-                ));
-            }
+            current.evaluate(density, &self.dynamics.mass_matrix)?;
         }
         for _ in 0..self.dynamics.trajectories {
             total += self.particle.transition(&self.dynamics, density, stream)?.0;

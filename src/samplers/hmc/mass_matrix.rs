@@ -1,7 +1,7 @@
 //! A mass matrix that is diagonal plus low rank.
 
 use crate::numerics::Stream;
-use crate::numerics::vector::{add_scaled, dot};
+use crate::numerics::vector::{add_scaled, long_dot};
 
 /// The mass matrix M with inverse S (I + U (D^2 - I) U') S, for diagonal S and D and orthonormal U.
 /// That inverse stands for the posterior's covariance.
@@ -43,7 +43,7 @@ impl MassMatrix {
             *out = scale * scale * value;
         }
         for (direction, stretch) in self.low_rank_part() {
-            add_scaled(out, (stretch * stretch - 1.0) * dot(direction, vector), direction);
+            add_scaled(out, (stretch * stretch - 1.0) * long_dot(direction, vector), direction);
         }
     }
 
@@ -56,7 +56,7 @@ impl MassMatrix {
         // The velocity's room first holds the low-rank part of the momentum, times S^2.
         velocity.fill(0.0);
         for (direction, stretch) in self.low_rank_part() {
-            add_scaled(velocity, (1.0 / stretch - 1.0) * dot(direction, momentum), direction);
+            add_scaled(velocity, (1.0 / stretch - 1.0) * long_dot(direction, momentum), direction);
         }
         for ((p, part), scale) in momentum.iter_mut().zip(&*velocity).zip(&self.scales) {
             *p += part / (scale * scale);

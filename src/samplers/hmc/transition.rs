@@ -6,7 +6,7 @@
 //! Biron-Lattes, Surjanovic, Syed, Campbell and Bouchard-Côté's autoMALA).
 
 use super::integrator::{Leapfrog, Point};
-use super::tuning::Dynamics;
+use super::tuning::{Dynamics, MOST_STEPS};
 use crate::error::Result;
 use crate::numerics::{Density, Stream};
 use crate::samplers::{Step, accept};
@@ -15,8 +15,6 @@ use crate::samplers::{Step, accept};
 const ENERGY_BAND: f64 = 5.0;
 /// A trajectory that is unstable after this many halvings has diverged.
 const MOST_HALVINGS: usize = 5;
-/// The most steps of a trajectory before any halving, as for NUTS at its usual depth.
-pub(super) const MOST_STEPS: usize = 1024;
 
 /// A chain's place, with room for trajectories.
 #[derive(Debug, Clone)]

@@ -20,6 +20,12 @@ impl Window {
         self.positions.len() / self.len()
     }
 
+    /// A position and its gradient.
+    pub fn draw(&self, number: usize) -> (&[f64], &[f64]) {
+        let range = number * self.dimension()..(number + 1) * self.dimension();
+        (&self.positions[range.clone()], &self.gradients[range])
+    }
+
     pub fn push(&mut self, point: &Point) {
         self.positions.extend(&point.position);
         self.gradients.extend(&point.gradient);

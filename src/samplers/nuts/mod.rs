@@ -258,3 +258,6 @@ impl Kernel for Nuts {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

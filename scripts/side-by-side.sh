@@ -4,13 +4,16 @@
 #   packages        seven tasks, beside R packages
 #   evidence-peers  Stan with bridgesampling, and nautilus, on the suite
 #   evidence        `auto` on the suite, beside the results of evidence-peers in OUT
+#   sampling        `adaptive-hmc` beside Stan and nutpie, on the suite, and on the reference posteriors
+#                   of posteriordb if POSTERIORDB names its folder `posterior_database`
+#   gradients       the regressions' gradients, beside Stan's `_glm` densities
 # Set BAYESBENCH to use a binary that is already built, and PEERS_VENV as for install-peers.sh.
 set -eu
 here=$(cd "$(dirname "$0")" && pwd)
 root=$(dirname "$here")
 out=${1:-$root/target/side-by-side}
 [ $# -eq 0 ] || shift
-[ $# -gt 0 ] || set -- packages evidence-peers evidence
+[ $# -gt 0 ] || set -- packages sampling gradients evidence-peers evidence
 export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=1
 export PATH="${PEERS_VENV:-$root/target/peers-venv}/bin:$PATH" PYTHONPATH="$here/peers:$root/suite/truths"
 
@@ -55,6 +58,18 @@ for group; do
     evidence)
         run_on_suite evidence-auto
         Rscript "$here/peers/evidence-ratios.R" "$out/evidence-auto" "$out/evidence-peers"
+        ;;
+    sampling)
+        use_stan
+        mkdir -p "$out"
+        python3 -m sampling experiment ${POSTERIORDB:+"$POSTERIORDB"} >"$out/sampling.toml"
+        # A peer that passes its time limit fails its job, which is no reason to stop.
+        run "$out/sampling.toml" || true
+        python3 -m sampling ratios "$out/sampling"
+        ;;
+    gradients)
+        python3 -m stan_glm
+        cargo bench --manifest-path "$root/Cargo.toml" --bench samplers gradient/
         ;;
     *)
         echo "no group is named $group: see the top of $0" >&2

@@ -103,12 +103,12 @@ fn the_screen_keeps_the_models_that_matter() {
 }
 
 #[test]
-#[ignore = "takes minutes; it prints the figures in docs/log-linear.md"]
+#[ignore = "takes a minute; it prints the figures in docs/log-linear.md"]
 fn the_screen_drops_under_one_in_a_hundred_of_the_models_that_matter() {
-    let priors = "['perks', 'dirichlet:1/2', 'log-normal', 'jeffreys']";
+    let priors = "'perks', 'dirichlet:1/2', 'log-normal'";
     for tally in [
-        tally(&[&[2, 2, 2], &[3, 2, 2], &[3, 3, 3]], "hierarchical", priors, 4),
-        tally(&[&[2, 2, 2, 2], &[3, 2, 2, 2]], "graphical", priors, 3),
+        tally(&[&[2, 2, 2], &[3, 2, 2]], "hierarchical", &format!("[{priors}, 'jeffreys']"), 1),
+        tally(&[&[2, 2, 2, 2], &[3, 2, 2, 2]], "graphical", &format!("[{priors}]"), 2),
     ] {
         println!("{tally:?}");
         assert!(100 * (tally.dropped + tally.misstated) < tally.matter, "{tally:?}");

@@ -9,15 +9,8 @@ use crate::data::{Baseline, DataFile};
 use crate::error::{Error, Result};
 use crate::models::Truth;
 use crate::models::loglinear::{LogLinear, Model, PARAMETER_RANGE, Prior, Table, Variables};
-use crate::named::Named;
 use crate::numerics::special::ln_gamma;
 use crate::{choices, settings};
-
-impl Named for Variables {
-    const NAMES: &[&str] = &["corner-point", "sum-to-zero", "orthonormal", "cells", "margins", "logits"];
-    const ALL: &[Self] =
-        &[Self::CornerPoint, Self::SumToZero, Self::Orthonormal, Self::Cells, Self::Margins, Self::Logits];
-}
 
 choices! {
     enum Coefficient { Multinomial = "multinomial", Gamma = "gamma" }

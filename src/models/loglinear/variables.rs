@@ -8,17 +8,18 @@ use crate::numerics::Density;
 use crate::numerics::logspace::normalise;
 use crate::numerics::special::digamma;
 
-/// The variables that a target reports.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Variables {
-    CornerPoint,
-    SumToZero,
-    Orthonormal,
-    Cells,
-    /// The probability of each level of each factor.
-    Margins,
-    /// Of a decomposable model: each level against the first, given each cell of the parents.
-    Logits,
+crate::choices! {
+    /// The variables that a target reports.
+    pub enum Variables {
+        CornerPoint = "corner-point",
+        SumToZero = "sum-to-zero",
+        Orthonormal = "orthonormal",
+        Cells = "cells",
+        /// The probability of each level of each factor.
+        Margins = "margins",
+        /// Of a decomposable model: each level against the first, given each cell of the parents.
+        Logits = "logits",
+    }
 }
 
 /// Turns log cell weights into variables.

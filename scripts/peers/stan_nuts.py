@@ -103,7 +103,7 @@ def in_stan_order(column: Any, shape: list[int]) -> NDArray[np.float64]:
 
 def main() -> None:
     job = json.loads(sys.stdin.readline())
-    mir = stanli.stan_to_mir(Path(job["target"]["program"]["path"]).read_text())
+    mir = stanli.stan_to_mir(job["target"]["program"]["text"])
     data = read_data(Path(job["target"]["data"]["path"]))
     peers: dict[str, Callable[[], Callable[[int], Chain]]] = {
         "stan": lambda: stan(mir, data),

@@ -48,7 +48,7 @@ pub use named::Named;
 pub use numerics::{Conditionals, Density, DensityError, Draws, Monitor, Progress, Stream, StreamKey};
 pub use output::{Estimate, Output, Series, Status};
 /// The version of polars that [`Results::estimates_frame`] returns a frame of.
-#[cfg(feature = "parquet")]
+#[cfg(feature = "polars")]
 pub use polars;
 pub use report::{
     Claim, ConfirmedBy, EstimateRow, JobCounts, Remark, RowStatus, SummaryRow, Verdict, format_estimate,

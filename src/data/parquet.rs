@@ -1,57 +1,47 @@
-//! Parquet, decoded a batch of rows at a time.
+//! Parquet, decoded a row at a time.
 
 use std::collections::HashSet;
-use std::io::Cursor;
+use std::fmt::Write as _;
 
-use polars::prelude::{ArrowDataType, DataFrame, DataType, ParquetReader, PolarsResult, SerReader};
+use parquet::basic::{ConvertedType, LogicalType, Repetition, Type as Physical};
+use parquet::file::reader::{FileReader, SerializedFileReader};
+use parquet::record::Field;
+use parquet::record::reader::RowIter;
+use parquet::schema::types::Type;
 
 use super::DataFile;
 use super::format::{Declared, RowSource, Types};
 use super::number::Marks;
 use super::row::{Place, Row, Rows, quote};
-use crate::error::Result;
-
-/// About how many cells are held as text at once.
-const BATCH_CELLS: usize = 1 << 22;
+use crate::error::{Error, Result, catch_panic};
 
 pub fn open(file: &DataFile) -> Result<RowSource> {
     let place = Place { file: file.name().to_owned(), unit: "row" };
-    let bytes = file.contents()?;
-    let mut reader = ParquetReader::new(Cursor::new(&bytes[..]));
-    let unreadable = |cause| file.error(format!("the Parquet file cannot be read: {cause}"));
-    let schema = reader.schema().map_err(unreadable)?;
-    if let Some(field) = schema.iter_values().find(|field| !is_readable(&field.dtype)) {
-        return Err(file.error(format!(
-            "column {} has the type {}; save it as floats, integers or text, or remove it",
-            quote(field.name.as_str()),
-            quote(&format!("{:?}", field.dtype))
-        )));
-    }
-    let names: csv::StringRecord = schema.iter_values().map(|field| field.name.as_str()).collect();
-    let metadata = reader.get_metadata().map_err(unreadable)?.key_value_metadata();
-    let pandas = metadata.iter().flatten().find(|entry| entry.key == "pandas");
-    let categories =
-        pandas.and_then(|entry| entry.value.as_deref()).map(pandas_categories).unwrap_or_default();
-    let declared = schema.iter_values().map(|field| match field.dtype {
-        _ if categories.contains(field.name.as_str()) => Declared::Categories,
-        ArrowDataType::Dictionary(..) => Declared::Categories,
-        ArrowDataType::Utf8 | ArrowDataType::LargeUtf8 | ArrowDataType::Utf8View => Declared::Text,
-        _ => Declared::Nothing,
-    });
-    let types = Types::Columns(declared.collect());
-    let length = reader.num_rows().map_err(unreadable)?;
-    let batch_length = (BATCH_CELLS / names.len().max(1)).max(1);
-    let rows = Batches { bytes, length, batch_length, batch: Vec::new(), next: 0, place: place.clone() };
-    let header = Some(Row { line: 0, cells: names });
-    Ok(RowSource {
-        rows: Box::new(rows),
-        place,
-        marks: Marks::POINT,
-        header,
-        notes: Vec::new(),
-        types,
-        printed: None,
-    })
+    let bytes = bytes::Bytes::from(file.contents()?);
+    let reader = decoded(&place, || SerializedFileReader::new(bytes))?;
+    let metadata = reader.metadata().file_metadata();
+    let pandas = metadata.key_value_metadata().into_iter().flatten().find(|entry| entry.key == "pandas");
+    let categories = pandas.and_then(|entry| entry.value.as_deref()).map(pandas_categories).unwrap_or_default();
+    let fields = if metadata.schema().is_group() { metadata.schema().get_fields() } else { &[] };
+    let declare = |field: &Type| match declared(field) {
+        Ok(_) if categories.contains(field.name()) => Ok(Declared::Categories),
+        found => found.map_err(|kind| {
+            let name = quote(field.name());
+            file.error(format!("column {name} has the type {}; save it as floats, integers or text, or remove it", quote(&kind)))
+        }),
+    };
+    let types = Types::Columns(fields.iter().map(|field| declare(field)).collect::<Result<_>>()?);
+    let header = Some(Row { line: 0, cells: fields.iter().map(|field| field.name()).collect() });
+    let is_time = |field: &Type| matches!(field.get_basic_info().logical_type_ref(), Some(LogicalType::Timestamp { .. }));
+    let times = fields.iter().map(|field| is_time(field)).collect();
+    let rows = Records { times, records: RowIter::from_file_into(Box::new(reader)), read: 0, place: place.clone() };
+    Ok(RowSource { rows: Box::new(rows), place, marks: Marks::POINT, header, notes: Vec::new(), types, printed: None })
+}
+
+/// The decoder panics on some damaged files.
+fn decoded<T>(place: &Place, decode: impl FnOnce() -> parquet::errors::Result<T>) -> Result<T> {
+    catch_panic(|| decode().map_err(Error::failed))
+        .map_err(|cause| place.error(format!("the Parquet file cannot be read: {cause}")))
 }
 
 /// The columns that pandas marks as categories. Those of numbers are otherwise plain numbers.
@@ -62,56 +52,49 @@ fn pandas_categories(metadata: &str) -> HashSet<String> {
     categories.filter_map(|column| Some(column["field_name"].as_str()?.to_owned())).collect()
 }
 
-/// polars panics on a type that it was built without.
-fn is_readable(kind: &ArrowDataType) -> bool {
-    use ArrowDataType as Type;
-    match kind {
-        Type::Dictionary(_, values, _) => is_readable(values),
-        Type::Int8 | Type::Int16 | Type::Int32 | Type::Int64 | Type::Float32 | Type::Float64 => true,
-        Type::UInt8 | Type::UInt16 | Type::UInt32 | Type::UInt64 | Type::Boolean | Type::Null => true,
-        Type::Utf8 | Type::LargeUtf8 | Type::Utf8View | Type::Date32 | Type::Timestamp(_, None) => true,
-        _ => false,
+/// What a column's type says of its cells, or the name of a type that cannot be read.
+fn declared(field: &Type) -> Result<Declared, String> {
+    let about = field.get_basic_info();
+    if field.is_group() || about.repetition() == Repetition::REPEATED {
+        return Err("List".to_owned());
+    }
+    match (about.logical_type_ref(), about.converted_type(), field.get_physical_type()) {
+        (_, ConvertedType::UTF8 | ConvertedType::ENUM, _) => Ok(Declared::Text),
+        (_, ConvertedType::DECIMAL, _) => Err("Decimal".to_owned()),
+        (_, _, Physical::BYTE_ARRAY | Physical::FIXED_LEN_BYTE_ARRAY) => Err("Binary".to_owned()),
+        (Some(LogicalType::Time { .. }), ..) => Err("Time".to_owned()),
+        _ => Ok(Declared::Nothing),
     }
 }
 
-struct Batches {
-    bytes: Vec<u8>,
-    length: usize,
-    batch_length: usize,
-    /// Each column of the current batch, as text.
-    batch: Vec<csv::StringRecord>,
-    next: usize,
+struct Records {
+    records: RowIter<'static>,
+    /// Whether each column holds times. The decoder gives those in nanoseconds as plain numbers.
+    times: Vec<bool>,
+    read: u64,
     place: Place,
 }
 
-impl Batches {
-    fn decode(&self) -> PolarsResult<Vec<csv::StringRecord>> {
-        let slice = (self.next, self.batch_length.min(self.length - self.next));
-        let frame: DataFrame =
-            ParquetReader::new(Cursor::new(&self.bytes[..])).with_slice(Some(slice)).finish()?;
-        let texts = frame.columns().iter().map(|column| {
-            // A null is written out, so that a row of nulls is not skipped as a blank one.
-            Ok(column.cast(&DataType::String)?.str()?.iter().map(|cell| cell.unwrap_or("NA")).collect())
-        });
-        texts.collect()
-    }
-}
-
-impl Rows for Batches {
+impl Rows for Records {
     fn advance(&mut self, row: &mut Row) -> Result<bool> {
-        if self.next >= self.length {
-            return Ok(false);
-        }
-        let offset = self.next % self.batch_length;
-        if offset == 0 {
-            self.batch = self
-                .decode()
-                .map_err(|cause| self.place.error(format!("the Parquet file cannot be read: {cause}")))?;
-        }
+        let Some(record) = decoded(&self.place, || self.records.next().transpose())? else { return Ok(false) };
+        let mut text = String::new();
         row.cells.clear();
-        row.cells.extend(self.batch.iter().filter_map(|column| column.get(offset)));
-        self.next += 1;
-        row.line = self.next as u64;
+        for ((_, field), &is_time) in record.get_column_iter().zip(&self.times) {
+            text.clear();
+            let _ = match field {
+                // A null is written out, so that a row of nulls is not skipped as a blank one.
+                Field::Null => text.write_str("NA"),
+                Field::Str(string) => text.write_str(string),
+                Field::Long(count) if is_time => write!(text, "{}", Field::TimestampMicros(count / 1000)),
+                Field::Float(number) => write!(text, "{number:?}"),
+                Field::Double(number) => write!(text, "{number:?}"),
+                other => write!(text, "{other}"),
+            };
+            row.cells.push_field(&text);
+        }
+        self.read += 1;
+        row.line = self.read;
         Ok(true)
     }
 }

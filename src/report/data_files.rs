@@ -15,8 +15,7 @@ use crate::experiment::{DrawFormat, Experiment, NAME_COLUMNS};
 use crate::numerics::{Draws, checkpoint};
 use crate::store::{Log, Outcome, PendingFile, Record, Shard, remove_file};
 
-/// Beyond this many rows, `estimates.parquet` is written only on request: polars is built for a
-/// quick compilation, and is slow.
+/// Beyond this many rows, `estimates.parquet` is written only on request, since it is gathered in memory.
 const DEFAULT_PARQUET_ROWS: usize = 100_000;
 const SUMMARY_HEADER: &str =
     "quantity,replicates,failures,flagged,mean,std_error,sd,truth,bias,rmse,coverage,status\n";

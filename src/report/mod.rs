@@ -25,7 +25,7 @@ pub use job_counts::{JobCounts, Remark, RowStatus};
 pub use number::format_estimate;
 pub use pages::write_index;
 pub use plot::plot_output;
-#[cfg(feature = "parquet")]
+#[cfg(feature = "polars")]
 pub use stored::read_frame;
 pub use stored::{EstimateRow, SummaryRow, count_jobs, read_estimates, read_summary};
 pub use verdicts::{Claim, ConfirmedBy, Verdict};

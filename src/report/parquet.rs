@@ -49,45 +49,77 @@ impl Columns {
     pub fn len(&self) -> usize {
         self.rows
     }
+
+    /// The columns, with an axis of numbers made numeric, as it would be when read from the CSV.
+    #[cfg(any(feature = "parquet", feature = "polars"))]
+    fn typed(self) -> impl Iterator<Item = (String, Values)> {
+        let number = |text: &String| if text.is_empty() { Some(None) } else { text.parse::<f64>().ok().map(Some) };
+        self.columns.into_iter().map(move |(name, values)| {
+            let Values::Texts(texts) = &values else { return (name, values) };
+            let numbers = texts.iter().map(number).collect::<Option<Vec<_>>>();
+            (name, numbers.filter(|numbers| numbers.iter().any(Option::is_some)).map_or(values, Values::Numbers))
+        })
+    }
 }
 
-#[cfg(feature = "parquet")]
+#[cfg(feature = "polars")]
 pub fn frame(table: Columns) -> polars::error::PolarsResult<polars::frame::DataFrame> {
     use polars::prelude::{Column, DataFrame};
 
     let column = |(name, values): (String, Values)| match values {
         Values::Wholes(values) => Column::new(name.into(), values),
         Values::Numbers(values) => Column::new(name.into(), values),
-        Values::Texts(texts) => {
-            // An axis of numbers is numeric, as it would be when read from the CSV.
-            let number =
-                |text: &String| if text.is_empty() { Some(None) } else { text.parse::<f64>().ok().map(Some) };
-            match texts
-                .iter()
-                .map(number)
-                .collect::<Option<Vec<_>>>()
-                .filter(|numbers| numbers.iter().any(Option::is_some))
-            {
-                Some(numbers) => Column::new(name.into(), numbers),
-                None => Column::new(name.into(), texts),
-            }
-        }
+        Values::Texts(values) => Column::new(name.into(), values),
     };
-    DataFrame::new(table.rows, table.columns.into_iter().map(column).collect())
+    DataFrame::new(table.rows, table.typed().map(column).collect())
 }
 
 #[cfg(feature = "parquet")]
 pub fn write(table: Columns, path: &Path) -> Result<()> {
-    use polars::prelude::{ParquetCompression, ParquetWriter};
-
-    let mut bytes = Vec::new();
-    frame(table)
-        .and_then(|mut frame| {
-            let writer = ParquetWriter::new(&mut bytes).with_compression(ParquetCompression::Snappy);
-            writer.set_parallel(false).finish(&mut frame)
-        })
-        .map_err(|cause| crate::error::Error::writing(path, cause))?;
+    let bytes = encode(table).map_err(|cause| crate::error::Error::writing(path, cause))?;
     crate::store::write_file(path, bytes)
+}
+
+#[cfg(feature = "parquet")]
+fn encode(table: Columns) -> parquet::errors::Result<Vec<u8>> {
+    use parquet::basic::{Compression, LogicalType, Repetition, Type as Physical};
+    use parquet::data_type::{ByteArray, ByteArrayType, DoubleType, Int64Type};
+    use parquet::file::properties::WriterProperties;
+    use parquet::file::writer::SerializedFileWriter;
+    use parquet::schema::types::Type;
+
+    let columns: Vec<(String, Values)> = table.typed().collect();
+    let field = |(name, values): &(String, Values)| {
+        let (physical, logical, repetition) = match values {
+            Values::Wholes(_) => (Physical::INT64, None, Repetition::REQUIRED),
+            Values::Numbers(_) => (Physical::DOUBLE, None, Repetition::OPTIONAL),
+            Values::Texts(_) => (Physical::BYTE_ARRAY, Some(LogicalType::String), Repetition::REQUIRED),
+        };
+        let builder = Type::primitive_type_builder(name, physical).with_logical_type(logical);
+        builder.with_repetition(repetition).build().map(Into::into)
+    };
+    let schema = Type::group_type_builder("root").with_fields(columns.iter().map(field).collect::<Result<_, _>>()?);
+    let properties = WriterProperties::builder().set_compression(Compression::SNAPPY).build();
+    let mut file = SerializedFileWriter::new(Vec::new(), schema.build()?.into(), properties.into())?;
+    let mut group = file.next_row_group()?;
+    for (_, values) in columns {
+        let Some(mut column) = group.next_column()? else { break };
+        match values {
+            Values::Wholes(values) => column.typed::<Int64Type>().write_batch(&values, None, None)?,
+            Values::Numbers(values) => {
+                let is_present: Vec<i16> = values.iter().map(|value| value.is_some().into()).collect();
+                let present: Vec<f64> = values.into_iter().flatten().collect();
+                column.typed::<DoubleType>().write_batch(&present, Some(&is_present), None)?
+            }
+            Values::Texts(values) => {
+                let texts: Vec<ByteArray> = values.into_iter().map(|text| text.into_bytes().into()).collect();
+                column.typed::<ByteArrayType>().write_batch(&texts, None, None)?
+            }
+        };
+        column.close()?;
+    }
+    group.close()?;
+    file.into_inner()
 }
 
 #[cfg(not(feature = "parquet"))]

@@ -194,7 +194,7 @@ pub fn count_jobs(folder: &Path) -> Result<JobCounts> {
 }
 
 /// Either file as a data frame, with the types of `estimates.parquet`.
-#[cfg(feature = "parquet")]
+#[cfg(feature = "polars")]
 pub fn read_frame(path: &Path) -> Result<polars::frame::DataFrame> {
     const WHOLES: &[&str] = &["replicate", "replicates", "failures", "flagged"];
     const NUMBERS: &[&str] = &["value", "mean", "std_error", "sd", "truth", "bias", "rmse", "coverage"];

@@ -37,13 +37,11 @@ fn the_library_writes_what_the_command_does_and_reads_it_back() {
     assert_eq!((opened.estimates().unwrap(), opened.jobs().done), (rows, 24));
     assert!(opened.summary().unwrap().iter().all(|row| row.replicates == 3));
 
-    #[cfg(feature = "parquet")]
+    #[cfg(feature = "polars")]
     {
-        use bayesbench::polars::prelude::{ParquetReader, SerReader};
-        let stored = std::fs::File::open(scratch.path("results/grid/estimates.parquet")).unwrap();
-        assert!(
-            results.estimates_frame().unwrap().equals_missing(&ParquetReader::new(stored).finish().unwrap())
-        );
+        let (frame, rows) = (results.estimates_frame().unwrap(), results.estimates().unwrap());
+        let values: Vec<_> = frame.column("value").unwrap().f64().unwrap().iter().collect();
+        assert_eq!(values, rows.iter().map(|row| row.value).collect::<Vec<_>>());
         assert_eq!(results.summary_frame().unwrap().height(), opened.summary().unwrap().len());
     }
 

@@ -137,13 +137,13 @@ impl Results {
     /// assert_eq!(frame.column("variance")?.f64()?.get(0), Some(1.0));
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    #[cfg(feature = "parquet")]
+    #[cfg(feature = "polars")]
     pub fn estimates_frame(&self) -> Result<polars::frame::DataFrame> {
         self.still_ours(report::read_frame(&self.folder.join("estimates.csv")))
     }
 
     /// The [`summary`](Self::summary), with a column for each setting.
-    #[cfg(feature = "parquet")]
+    #[cfg(feature = "polars")]
     pub fn summary_frame(&self) -> Result<polars::frame::DataFrame> {
         self.still_ours(report::read_frame(&self.folder.join("summary.csv")))
     }

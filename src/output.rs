@@ -147,6 +147,13 @@ impl Series {
         self
     }
 
+    pub(crate) fn text_column(&self, name: &str) -> Option<&[String]> {
+        self.columns.iter().find_map(|(key, column)| match column {
+            Column::Texts(values) if key == name => Some(values.as_slice()),
+            _ => None,
+        })
+    }
+
     /// The column of numbers with this name.
     pub fn column(&self, name: &str) -> Option<&[f64]> {
         self.columns.iter().find_map(|(key, column)| match column {

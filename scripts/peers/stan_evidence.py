@@ -18,6 +18,7 @@ from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import numpy as np
 import stanli
@@ -121,7 +122,14 @@ def nautilus(files: list[Path], seed: int, draws: int, normals: list[str]) -> Ru
 
 def main() -> None:
     job = json.loads(sys.stdin.readline())
-    files = [Path(job["target"][key]["path"]) for key in ("program", "data")]
+    with TemporaryDirectory() as folder:
+        # The program comes as text, with its includes in place.
+        program = Path(folder, "program.stan")
+        program.write_text(job["target"]["program"]["text"])
+        answer_job(job, [program, Path(job["target"]["data"]["path"])])
+
+
+def answer_job(job: dict[str, Any], files: list[Path]) -> None:
     peer, *options = job["method"]["options"].split()
     seed, draws = job["seed"] // 2, job["method"]["draws"]
     runs = (

@@ -132,12 +132,14 @@ fn by_method(
         Error::input(format!("--method: {}", unknown_name("method", name, names)))
     })?;
     let output =
-        catalog.method_to_tolerance(method, tolerance)?.run(target, key).map_err(|error| match error {
-            Error::NotApplicable(why) => {
-                Error::input(format!("`{name}` does not apply: {why}; leave out --method"))
-            }
-            error => error,
-        })?;
+        catalog.method_to_tolerance(method, Some(tolerance))?.run(target, key).map_err(
+            |error| match error {
+                Error::NotApplicable(why) => {
+                    Error::input(format!("`{name}` does not apply: {why}; leave out --method"))
+                }
+                error => error,
+            },
+        )?;
     let evidence = output.get("log_evidence").cloned();
     evidence.ok_or_else(|| Error::input(format!("--method: `{name}` does not estimate one model's evidence")))
 }

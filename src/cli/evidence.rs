@@ -98,6 +98,7 @@ fn of_program(args: Args, context: &Context) -> Result<()> {
         return print::json(&answer);
     }
     let ProgramEvidenceAnswer { model, prior, method, status, log_evidence, std_error, .. } = &answer;
+    let method = answer.route.as_ref().map_or_else(|| method.clone(), |route| format!("{method}: {route}"));
     let constant = with_error(answer.log_constant, answer.log_constant_std_error);
     let none = || {
         "none, since the prior's mass is not established. If it is exactly 1, pass --trust-prior".to_owned()

@@ -21,21 +21,36 @@ pub fn open(file: &DataFile) -> Result<RowSource> {
     let reader = decoded(&place, || SerializedFileReader::new(bytes))?;
     let metadata = reader.metadata().file_metadata();
     let pandas = metadata.key_value_metadata().into_iter().flatten().find(|entry| entry.key == "pandas");
-    let categories = pandas.and_then(|entry| entry.value.as_deref()).map(pandas_categories).unwrap_or_default();
+    let categories =
+        pandas.and_then(|entry| entry.value.as_deref()).map(pandas_categories).unwrap_or_default();
     let fields = if metadata.schema().is_group() { metadata.schema().get_fields() } else { &[] };
     let declare = |field: &Type| match declared(field) {
         Ok(_) if categories.contains(field.name()) => Ok(Declared::Categories),
         found => found.map_err(|kind| {
             let name = quote(field.name());
-            file.error(format!("column {name} has the type {}; save it as floats, integers or text, or remove it", quote(&kind)))
+            file.error(format!(
+                "column {name} has the type {}; save it as floats, integers or text, or remove it",
+                quote(&kind)
+            ))
         }),
     };
     let types = Types::Columns(fields.iter().map(|field| declare(field)).collect::<Result<_>>()?);
     let header = Some(Row { line: 0, cells: fields.iter().map(|field| field.name()).collect() });
-    let is_time = |field: &Type| matches!(field.get_basic_info().logical_type_ref(), Some(LogicalType::Timestamp { .. }));
+    let is_time = |field: &Type| {
+        matches!(field.get_basic_info().logical_type_ref(), Some(LogicalType::Timestamp { .. }))
+    };
     let times = fields.iter().map(|field| is_time(field)).collect();
-    let rows = Records { times, records: RowIter::from_file_into(Box::new(reader)), read: 0, place: place.clone() };
-    Ok(RowSource { rows: Box::new(rows), place, marks: Marks::POINT, header, notes: Vec::new(), types, printed: None })
+    let rows =
+        Records { times, records: RowIter::from_file_into(Box::new(reader)), read: 0, place: place.clone() };
+    Ok(RowSource {
+        rows: Box::new(rows),
+        place,
+        marks: Marks::POINT,
+        header,
+        notes: Vec::new(),
+        types,
+        printed: None,
+    })
 }
 
 /// The decoder panics on some damaged files.
@@ -77,7 +92,9 @@ struct Records {
 
 impl Rows for Records {
     fn advance(&mut self, row: &mut Row) -> Result<bool> {
-        let Some(record) = decoded(&self.place, || self.records.next().transpose())? else { return Ok(false) };
+        let Some(record) = decoded(&self.place, || self.records.next().transpose())? else {
+            return Ok(false);
+        };
         let mut text = String::new();
         row.cells.clear();
         for ((_, field), &is_time) in record.get_column_iter().zip(&self.times) {

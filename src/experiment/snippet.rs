@@ -57,11 +57,13 @@ impl Catalog {
     pub(crate) fn method_to_tolerance(
         &self,
         method: &'static Method,
-        tolerance: f64,
+        tolerance: Option<f64>,
     ) -> Result<MethodChoice> {
         // An empty document leaves every key at its default.
         let mut table = document::parse("method", "")?;
-        if method.about.params.iter().any(|param| param.name == "tolerance") {
+        if let Some(tolerance) =
+            tolerance.filter(|_| method.about.params.iter().any(|param| param.name == "tolerance"))
+        {
             table.nodes.push(Node {
                 key: "tolerance".to_owned(),
                 place: table.place.clone(),

@@ -53,11 +53,15 @@ impl Columns {
     /// The columns, with an axis of numbers made numeric, as it would be when read from the CSV.
     #[cfg(any(feature = "parquet", feature = "polars"))]
     fn typed(self) -> impl Iterator<Item = (String, Values)> {
-        let number = |text: &String| if text.is_empty() { Some(None) } else { text.parse::<f64>().ok().map(Some) };
+        let number =
+            |text: &String| if text.is_empty() { Some(None) } else { text.parse::<f64>().ok().map(Some) };
         self.columns.into_iter().map(move |(name, values)| {
             let Values::Texts(texts) = &values else { return (name, values) };
             let numbers = texts.iter().map(number).collect::<Option<Vec<_>>>();
-            (name, numbers.filter(|numbers| numbers.iter().any(Option::is_some)).map_or(values, Values::Numbers))
+            (
+                name,
+                numbers.filter(|numbers| numbers.iter().any(Option::is_some)).map_or(values, Values::Numbers),
+            )
         })
     }
 }
@@ -98,7 +102,8 @@ fn encode(table: Columns) -> parquet::errors::Result<Vec<u8>> {
         let builder = Type::primitive_type_builder(name, physical).with_logical_type(logical);
         builder.with_repetition(repetition).build().map(Into::into)
     };
-    let schema = Type::group_type_builder("root").with_fields(columns.iter().map(field).collect::<Result<_, _>>()?);
+    let schema =
+        Type::group_type_builder("root").with_fields(columns.iter().map(field).collect::<Result<_, _>>()?);
     let properties = WriterProperties::builder().set_compression(Compression::SNAPPY).build();
     let mut file = SerializedFileWriter::new(Vec::new(), schema.build()?.into(), properties.into())?;
     let mut group = file.next_row_group()?;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use super::loaded::{Loaded, open, quoted};
+use super::loaded::{Loaded, open};
 use crate::analysis::source::{as_text, check_range};
 use crate::catalog::Catalog;
 use crate::error::{Error, Result, unknown_name};
@@ -13,7 +13,7 @@ use crate::numerics::{DEFAULT_SEED, Monitor, StreamKey};
 use crate::output::Status;
 
 /// The catalog's method that `evidence` and `compare` use unless they are given another.
-pub(super) const DEFAULT_METHOD: &str = "bridge";
+pub(super) const DEFAULT_METHOD: &str = "auto";
 pub(super) const DEFAULT_TOLERANCE: f64 = 0.01;
 
 /// What [`program_evidence`] is asked.
@@ -75,6 +75,8 @@ pub struct ProgramEvidenceAnswer {
     pub observed: Vec<String>,
     /// The estimator.
     pub method: String,
+    /// What the estimator chose to do, if it had a choice.
+    pub route: Option<String>,
     /// Whether the estimator's own checks passed.
     #[serde(serialize_with = "as_text")]
     pub status: Status,
@@ -119,24 +121,18 @@ pub fn program_evidence(
 pub(super) struct Estimator {
     name: String,
     method: MethodChoice,
+    tolerance: Option<f64>,
 }
 
 impl Estimator {
     pub fn new(catalog: &Catalog, name: Option<&str>, tolerance: Option<f64>) -> Result<Self> {
         let name = name.unwrap_or(DEFAULT_METHOD);
-        let methods =
-            || catalog.methods.iter().map(|method| &method.about).filter(|about| !about.runs_programs);
-        let unknown =
-            || Error::setting("method", unknown_name("method", name, methods().map(|about| about.name)));
-        let about = methods().find(|about| about.name == name).ok_or_else(unknown)?;
-        let mut settings = format!("name = {}", quoted(name));
-        if let Some(tolerance) =
-            tolerance.filter(|_| about.params.iter().any(|param| param.name == "tolerance"))
-        {
-            check_range("tolerance", tolerance, 1e-5..=1e3)?;
-            settings += &format!("\ntolerance = {tolerance:e}");
-        }
-        Ok(Self { name: name.to_owned(), method: catalog.method(&settings)? })
+        tolerance.map_or(Ok(()), |tolerance| check_range("tolerance", tolerance, 1e-5..=1e3))?;
+        let methods = || catalog.methods.iter().filter(|method| !method.about.runs_programs);
+        let method = methods().find(|method| method.about.name == name).ok_or_else(|| {
+            Error::setting("method", unknown_name("method", name, methods().map(|method| method.about.name)))
+        })?;
+        Ok(Self { name: name.to_owned(), method: catalog.method_to_tolerance(method, tolerance)?, tolerance })
     }
 
     pub fn run(&self, loaded: &Loaded, key: StreamKey) -> Result<ProgramEvidenceAnswer> {
@@ -162,8 +158,14 @@ impl Estimator {
             evidence => (evidence, prior.describe()),
         };
         let shown = evidence.unwrap_or(constant);
-        let doubt =
-            (shown.status != Status::Ok).then(|| format!("{model}: the estimate is {}", shown.status));
+        // Imported draws give what error they can, whatever was asked.
+        let status = match shown.std_error.zip(self.tolerance) {
+            Some((error, asked)) if error > asked && shown.status == Status::Ok => {
+                Status::Unreliable("the tolerance was not met".to_owned())
+            }
+            _ => shown.status.clone(),
+        };
+        let doubt = (status != Status::Ok).then(|| format!("{model}: the estimate is {status}"));
         Ok(ProgramEvidenceAnswer {
             log_evidence: evidence.map(|evidence| evidence.value),
             std_error: shown.std_error,
@@ -175,7 +177,8 @@ impl Estimator {
                 .map(|observed| observed.variables)
                 .unwrap_or_default(),
             method: name.clone(),
-            status: shown.status.clone(),
+            route: output.series("route").and_then(|series| series.text_column("route")?.first().cloned()),
+            status,
             gradient_evaluations: loaded.model.evaluations(),
             rejected_points,
             notes,

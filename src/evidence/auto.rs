@@ -66,7 +66,11 @@ pub fn auto(
             effort,
         )
     });
-    let bridged = bridged.map(|(estimate, _)| estimate);
+    let bridged = match bridged {
+        Ok((estimate, _)) => Ok(estimate),
+        Err(spent) if counted.evaluations > 2 * most_evaluations => Ok(Estimate::undefined(spent)),
+        Err(error) => Err(error),
+    };
     let evaluations = counted.evaluations + first.as_ref().map_or(0, |first| first.evaluations);
     let log_constant = match (bridged, first) {
         (bridged, None) => bridged?,

@@ -90,6 +90,22 @@ fn a_mode_hidden_among_many_coordinates_is_found() {
 }
 
 #[test]
+fn a_sign_is_found_beyond_a_funnel() {
+    // Normalised: a root, a log scale, and eight effects about the root's square with Student noise.
+    let hierarchy = toy(10, |x| {
+        let effect = |u: &f64| {
+            -3.0 * (((u - x[0] * x[0]) / x[1].exp()).powi(2) / 5.0).ln_1p() - x[1]
+                + (8.0 / (3.0 * PI * 5f64.sqrt())).ln()
+        };
+        let root = (0.7 * log_normal(x[0], 2.0, 0.2).exp() + 0.3 * log_normal(x[0], -2.0, 0.2).exp()).ln();
+        root + log_normal(x[1], -1.0, 0.7) + x[2..].iter().map(effect).sum::<f64>()
+    });
+    for seed in 1..=3 {
+        assert_sound(&constant(&hierarchy, AUTO, seed), 0.0, "a squared root");
+    }
+}
+
+#[test]
 fn more_modes_than_can_be_listed_are_flagged() {
     let status = constant(&toy(10, signs), "name = 'auto'; max_evaluations = 20000", 1).status.to_string();
     assert!(status.contains("there may be more"), "{status}");

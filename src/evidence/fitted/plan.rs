@@ -31,8 +31,6 @@ crate::choices! {
 pub struct Plan {
     pub reference: Reference,
     pub modes: usize,
-    /// The modes that are true maxima, unlike the neck of a funnel.
-    smooth_modes: usize,
     /// Whether new modes had stopped turning up.
     is_exhausted: bool,
 }
@@ -42,28 +40,34 @@ impl Plan {
         let (d, origin) = (density.dimension(), density.start());
         // Far enough to reach the bulk, and not so far as to sink deep into a funnel.
         let start = ascend(density, &origin, 0.1, 25)?.position;
-        if form == ReferenceForm::Mixture || (form == ReferenceForm::Auto && d <= 2) {
+        if form == ReferenceForm::Mixture || (form == ReferenceForm::Auto && d == 1) {
             return Self::flat(density, &start, stream);
         }
         let nested = Self::surveyed(density, &start, stream);
         if form == ReferenceForm::Nested || d > MOST_OUTER {
             let (survey, split, start) = nested?;
-            return Self::nested(density, &survey, split, start, stream);
+            return Self::nested(density, &survey, split, vec![start], stream);
         }
         let Ok((survey, split, best)) = nested else { return Self::flat(density, &start, stream) };
-        let is_needless = d <= FEW_COORDINATES && !(split.is_strong || split.is_quadratic);
-        if split.outer.is_empty() || split.inner.dimension() < 2 || is_needless {
+        let is_needless = !split.is_quadratic
+            && (split.inner.dimension() < 2 || (d <= FEW_COORDINATES && !split.is_strong));
+        if split.outer.is_empty() || split.is_flat() || is_needless {
             return Self::flat(density, &best, stream);
         }
-        // Where the inner coordinates are normal they have one mode, and otherwise they may hide several.
-        if !split.is_quadratic
-            && let Ok(flat) = Self::flat(density, &best, stream)
-            && flat.smooth_modes > 1
-        {
-            return Ok(flat);
+        // Where the inner coordinates are normal they have one mode, and otherwise they may hide several,
+        // which climbs in all coordinates find more cheaply.
+        let flat = (!split.is_quadratic).then(|| Self::flat(density, &best, stream).ok()).flatten();
+        let summits: Vec<Vec<f64>> = flat.iter().flat_map(|flat| flat.reference.smooth_modes()).collect();
+        if summits.len() < 2 {
+            let nested = Self::nested(density, &survey, split, vec![best.clone()], stream);
+            return nested.or_else(|_| flat.map_or_else(|| Self::flat(density, &best, stream), Ok));
         }
-        Self::nested(density, &survey, split, best.clone(), stream)
-            .or_else(|_| Self::flat(density, &best, stream))
+        // A mixture alone would miss the neck of a funnel.
+        let (count, has_funnel) =
+            (summits.len(), split.is_strong && split.inner.dimension() > split.outer.len());
+        let nested =
+            has_funnel.then(|| Self::nested(density, &survey, split, summits, stream).ok()).flatten();
+        nested.filter(|nested| nested.is_exhausted && 2 * nested.modes > count).or(flat).ok_or_else(no_mode)
     }
 
     /// Why the reference may lack some of the target's mass.
@@ -129,10 +133,9 @@ impl Plan {
         density: &mut Counted<'_>,
         survey: &Survey,
         mut split: Split,
-        start: Vec<f64>,
+        mut starts: Vec<Vec<f64>>,
         stream: &mut Stream,
     ) -> Result<Self> {
-        let mut starts = vec![start];
         loop {
             let mut search = Search::new(&split, &survey.scales);
             for start in &starts {
@@ -161,13 +164,7 @@ impl Plan {
         if modes == 0 || !(split.is_flat() || search.peaks[0].is_regular) {
             return Err(no_mode());
         }
-        let smooth_modes = search.significant().iter().filter(|peak| peak.is_regular).count();
-        Ok(Self {
-            reference: Reference::new(density, split, search.into_peaks()),
-            modes,
-            smooth_modes,
-            is_exhausted,
-        })
+        Ok(Self { reference: Reference::new(density, split, search.into_peaks()), modes, is_exhausted })
     }
 }
 

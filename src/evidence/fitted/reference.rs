@@ -61,6 +61,11 @@ impl Reference {
         Self { mixture: Mixture::new(maps, log_masses), split, peaks, warps, only }
     }
 
+    /// The positions of the peaks that are true maxima, unlike the neck of a funnel.
+    pub fn smooth_modes(&self) -> impl Iterator<Item = Vec<f64>> {
+        self.peaks.iter().filter(|peak| peak.is_regular).map(|peak| peak.position.clone())
+    }
+
     pub fn draw(&self, density: &mut dyn Density, stream: &mut Stream) -> Result<Point> {
         let outer = self.mixture.draw(stream);
         self.point(density, outer, self.warps.iter().map(|_| stream.normal()).collect())

@@ -21,11 +21,16 @@ const MOST_STARTS: usize = 6000;
 const MOST_FOR_ONE_MODE: u64 = 30_000;
 const MOST_FOR_SEVERAL: u64 = 600_000;
 /// Where there are several maxima, even low ones, so many climbs or evaluations must find nothing new.
-const RUGGED_CLIMBS: usize = 250;
-const RUGGED_EVALUATIONS: u64 = 40_000;
+const RUGGED_CLIMBS: (usize, u64) = (250, 40_000);
 /// The evaluations of one scan, and the fewest and most points that it puts on a line.
 const SCAN_EVALUATIONS: u64 = 5000;
 const SCAN_POINTS: (u64, u64) = (40, 400);
+/// The most climbs that one line, or the reflections, may set off.
+const MOST_LEADS: usize = 16;
+/// A reflection that lowers the log density by more than this is no image of the mode.
+const DEEPEST_IMAGE: f64 = 50.0;
+/// Where climbs are cheap, up to so many are made within so many evaluations, whatever they find.
+const CHEAP_CLIMBS: (usize, u64) = (30, 6000);
 
 /// The peaks found so far, heaviest first.
 pub struct Search<'a> {
@@ -69,6 +74,7 @@ impl<'a> Search<'a> {
             {
                 scanned = level;
                 self.scan(density)?;
+                self.reflect_inner(density)?;
             }
             let modes = self.significant().len();
             let (wanted, patience, most) = match modes {
@@ -76,8 +82,8 @@ impl<'a> Search<'a> {
                 _ => (2 * fewest + REPEATS_FOR_EACH_MODE * modes, 10, MOST_FOR_SEVERAL),
             };
             let is_rugged = modes > 1 || self.strays > 1;
-            let has_looked =
-                !is_rugged || climbs >= RUGGED_CLIMBS || density.evaluations - last_new > RUGGED_EVALUATIONS;
+            let (enough_climbs, enough_evaluations) = if is_rugged { RUGGED_CLIMBS } else { CHEAP_CLIMBS };
+            let has_looked = climbs >= enough_climbs || density.evaluations - last_new > enough_evaluations;
             let is_spent = number > 0 && density.evaluations - first > most;
             if (has_looked && (repeats >= wanted || climbs >= patience * wanted))
                 || is_spent
@@ -116,9 +122,35 @@ impl<'a> Search<'a> {
             let mut tops: Vec<usize> =
                 (1..line.len() - 1).filter(|&i| levels[i] > levels[i - 1].max(levels[i + 1])).collect();
             tops.sort_by(|&a, &b| levels[b].total_cmp(&levels[a]));
-            for &top in tops.iter().take(16) {
+            for &top in tops.iter().take(MOST_LEADS) {
                 self.climb(density, &split.with_outer(&best.position, &line[top]))?;
             }
+        }
+        Ok(())
+    }
+
+    /// Climbs from the best peak with the sign of one inner coordinate turned, wherever that keeps the
+    /// density high beyond a valley. Random starts seldom cross a funnel to such an image.
+    fn reflect_inner(&mut self, density: &mut Counted<'_>) -> Result<()> {
+        let mut position = self.peaks[0].position.clone();
+        let (level, mut images) = (density.log_density(&position), Vec::new());
+        for &i in self.split.inner.coordinates.iter().filter(|_| !self.split.is_quadratic) {
+            let x = position[i];
+            let mut at = |value: f64| {
+                position[i] = value;
+                density.log_density(&position)
+            };
+            let reflected = at(-x);
+            if reflected > level - DEEPEST_IMAGE && at(0.0) < reflected - 1.0 {
+                images.push((reflected, i));
+            }
+            position[i] = x;
+        }
+        images.sort_by(|a, b| b.0.total_cmp(&a.0));
+        for &(_, i) in images.iter().take(MOST_LEADS) {
+            position[i] = -position[i];
+            self.climb(density, &position)?;
+            position[i] = -position[i];
         }
         Ok(())
     }

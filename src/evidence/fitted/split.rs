@@ -110,7 +110,7 @@ impl Survey {
         let cost = Sparsity::among(&(0..d).collect::<Vec<_>>(), &self.neighbours)?.cost();
         let curved: Vec<usize> =
             (0..d).filter(|&i| !self.is_quadratic_along(density, i)).take(MOST_OUTER).collect();
-        if cost <= CHEAP_HESSIAN && curved.len() < MOST_OUTER.min(d - 1) {
+        if cost <= CHEAP_HESSIAN && curved.len() < MOST_OUTER.min(d) {
             let split = self.extend(density, curved, cost, stream)?;
             if split.is_quadratic {
                 return Ok(split);

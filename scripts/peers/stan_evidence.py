@@ -29,8 +29,8 @@ from scipy import special
 CHAINS = 4
 MOST_RUNS = 8
 # No third or later run starts once a job has worked this long, and no second after the longer limit.
-BUDGET_SECONDS = 8.0
-FIRST_RUN_SECONDS = 45.0
+BUDGET_SECONDS = 4.0
+FIRST_RUN_SECONDS = 10.0
 
 
 @dataclass

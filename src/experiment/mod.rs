@@ -28,7 +28,7 @@ pub use grid::{Grid, Group, JobId, NAME_COLUMNS};
 pub use plot::{AxisSpec, LayerSpec, PlotSpec};
 pub use schema::json_schema;
 pub use selection::{Condition, Selection, Written};
-pub use snippet::MethodChoice;
+pub use snippet::{Given, MethodChoice};
 pub use source::ExperimentFile;
 pub use stated::Stated;
 pub use table::{Heading, TableSpec};

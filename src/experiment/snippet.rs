@@ -11,6 +11,15 @@ use crate::models::{Target, Truth};
 use crate::numerics::{DEFAULT_SEED, StreamKey};
 use crate::output::Output;
 
+/// The value of a setting, from a command rather than a file.
+pub enum Given<'a> {
+    Count(usize),
+    Real(f64),
+    Text(&'a str),
+    /// A value that the user wrote in TOML.
+    Toml(&'a str),
+}
+
 /// A method with its settings.
 #[derive(Debug, Clone)]
 pub struct MethodChoice {
@@ -53,24 +62,42 @@ impl Catalog {
         Ok(MethodChoice { method, settings: self.one_combination(&method.about, &table, "name")? })
     }
 
+    /// The method of this name, with some settings and the defaults of the rest.
+    pub(crate) fn method_with<'a>(
+        &self,
+        name: &str,
+        settings: impl IntoIterator<Item = (&'a str, Given<'a>)>,
+    ) -> Result<MethodChoice> {
+        let mut table = document::parse("method", "")?;
+        let node = |key: &str, item| Node { key: key.to_owned(), place: table.place.clone(), item };
+        let method = find(
+            &self.methods,
+            |method| &method.about,
+            "method",
+            &node("name", Item::Text(name.to_owned())),
+        )?;
+        let mut nodes = Vec::new();
+        for (key, given) in settings {
+            match given {
+                Given::Count(count) => nodes.push(node(key, Item::Integer(count as i128))),
+                Given::Real(real) => nodes.push(node(key, Item::Float(real))),
+                Given::Text(text) => nodes.push(node(key, Item::Text(text.to_owned()))),
+                Given::Toml(value) => nodes.extend(document::parse(key, &format!("{key} = {value}"))?.nodes),
+            }
+        }
+        table.nodes = nodes;
+        Ok(MethodChoice { method, settings: self.one_combination(&method.about, &table, "name")? })
+    }
+
     /// A method with its defaults, but for its `tolerance` if it has one.
     pub(crate) fn method_to_tolerance(
         &self,
-        method: &'static Method,
+        method: &Method,
         tolerance: Option<f64>,
     ) -> Result<MethodChoice> {
-        // An empty document leaves every key at its default.
-        let mut table = document::parse("method", "")?;
-        if let Some(tolerance) =
-            tolerance.filter(|_| method.about.params.iter().any(|param| param.name == "tolerance"))
-        {
-            table.nodes.push(Node {
-                key: "tolerance".to_owned(),
-                place: table.place.clone(),
-                item: Item::Float(tolerance),
-            });
-        }
-        Ok(MethodChoice { method, settings: self.one_combination(&method.about, &table, "name")? })
+        let tolerance =
+            tolerance.filter(|_| method.about.params.iter().any(|param| param.name == "tolerance"));
+        self.method_with(method.about.name, tolerance.map(|tolerance| ("tolerance", Given::Real(tolerance))))
     }
 
     /// The sampler with this `name` and settings.

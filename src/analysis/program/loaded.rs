@@ -60,8 +60,3 @@ impl Loaded {
         (notes, rejected)
     }
 }
-
-/// A name as a TOML string.
-pub fn quoted(name: &str) -> String {
-    toml::Value::from(name).to_string()
-}

@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use super::draws_file::{DrawsLayout, check_destination, write_draws};
-use super::loaded::{Loaded, open, quoted};
+use super::loaded::{Loaded, open};
 use crate::analysis::diagnose::Diagnostics;
 use crate::analysis::source::check_range;
 use crate::catalog::Catalog;
 use crate::error::{Error, Result};
+use crate::experiment::{Given, MethodChoice};
 use crate::foreign::stan::{Audience, LOG_DENSITY};
 use crate::models::Target;
 use crate::numerics::{DEFAULT_SEED, Draws, Monitor, StreamKey};
@@ -62,15 +63,17 @@ impl SampleRequest {
     }
 
     /// The catalog's method that makes the draws.
-    fn method(&self) -> String {
-        let Self { chains, draws, warmup, sampler, .. } = self;
-        let fallback =
-            if sampler == DEFAULT_SAMPLER { format!("fallback = '{FALLBACK}'") } else { String::new() };
-        let sampler = if sampler.starts_with('{') { sampler.clone() } else { quoted(sampler) };
-        let warmup = warmup.map_or(String::new(), |steps| format!("warmup = {steps}"));
-        format!(
-            "name = 'mcmc'\nreport = 'none'\nchains = {chains}\ndraws = {draws}\nsampler = {sampler}\n{warmup}\n{fallback}"
-        )
+    fn method(&self, catalog: &Catalog) -> Result<MethodChoice> {
+        let is_table = self.sampler.starts_with('{');
+        let settings = [
+            Some(("report", Given::Text("none"))),
+            Some(("chains", Given::Count(self.chains))),
+            Some(("draws", Given::Count(self.draws))),
+            Some(("sampler", if is_table { Given::Toml(&self.sampler) } else { Given::Text(&self.sampler) })),
+            self.warmup.map(|steps| ("warmup", Given::Count(steps))),
+            (self.sampler == DEFAULT_SAMPLER).then_some(("fallback", Given::Text(FALLBACK))),
+        ];
+        catalog.method_with("mcmc", settings.into_iter().flatten())
     }
 }
 
@@ -110,7 +113,7 @@ pub struct SampleAnswer {
 pub fn sample(request: &SampleRequest, catalog: &Catalog) -> Result<SampleAnswer> {
     check_range("chains", request.chains, 1..=10_000)?;
     check_range("draws", request.draws, 1..=1_000_000_000)?;
-    let (method, monitor) = (catalog.method(&request.method())?, &request.monitor);
+    let (method, monitor) = (request.method(catalog)?, &request.monitor);
     if let Some(out) = &request.out {
         check_destination(out, [&request.program].into_iter().chain(&request.data))?;
     }

@@ -1,11 +1,11 @@
 //! The three kinds of catalog entry: families of targets, methods and samplers.
 
-use super::{Param, Settings};
+use super::param::Param;
+use super::settings::{MakeKernel, SamplerChoice, Settings};
 use crate::error::{Result, catch_panic};
 use crate::models::{Target, Truth};
 use crate::numerics::{StreamKey, watch_density};
 use crate::output::{Estimate, Output};
-use crate::samplers::Kernel;
 
 /// An entry's name, settings and documentation. `list` and the reference page are made from it.
 #[derive(Debug)]
@@ -142,18 +142,20 @@ impl Method {
     }
 }
 
-type MakeKernel = for<'t> fn(&Settings, &'t dyn Target) -> Result<Box<dyn Kernel + 't>>;
-
 /// A sampler: what a method's `sampler` setting names.
 #[derive(Debug)]
 pub struct Sampler {
     pub(crate) about: About,
-    pub(crate) kernel: MakeKernel,
+    kernel: MakeKernel,
 }
 
 impl Sampler {
     /// `kernel` is called once for each chain.
     pub const fn new(about: About, kernel: MakeKernel) -> Self {
         Self { about, kernel }
+    }
+
+    pub(crate) fn with(&self, settings: Settings) -> SamplerChoice {
+        SamplerChoice { make_kernel: self.kernel, settings }
     }
 }

@@ -107,7 +107,7 @@ fn report(reply: Reply) -> Result<Output> {
 
 /// Every setting, defaults included, with the entry's name under `name_key`.
 fn describe(settings: &Settings, name_key: &str) -> Result<Json> {
-    let mut fields = Map::from_iter([(name_key.to_owned(), json!(settings.about.name))]);
+    let mut fields = Map::from_iter([(name_key.to_owned(), json!(settings.name))]);
     for (key, value) in settings.iter() {
         let value = match value {
             Value::Count(count) => json!(count),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{About, Sampler};
+use super::param::Param;
 use crate::data::DataFile;
 use crate::error::Result;
 use crate::foreign::subprocess::Command;
@@ -22,33 +22,37 @@ pub(crate) enum Value {
     Command(Arc<Command>),
 }
 
+pub(super) type MakeKernel = for<'t> fn(&Settings, &'t dyn Target) -> Result<Box<dyn Kernel + 't>>;
+
 /// A sampler with its settings.
 #[derive(Debug, Clone)]
 pub struct SamplerChoice {
-    pub(crate) sampler: &'static Sampler,
+    pub(super) make_kernel: MakeKernel,
     pub(crate) settings: Settings,
 }
 
 impl SamplerChoice {
     /// The sampler's name.
     pub fn name(&self) -> &'static str {
-        self.sampler.about.name
+        self.settings.name
     }
 
     /// A fresh kernel for one chain on `target`.
     pub fn kernel<'t>(&self, target: &'t dyn Target) -> Result<Box<dyn Kernel + 't>> {
-        (self.sampler.kernel)(&self.settings, target)
+        (self.make_kernel)(&self.settings, target)
     }
 }
 
-/// The values of an entry's keys, already checked against its [`Param`](super::Param)s.
+/// The values of an entry's keys, already checked against its [`Param`]s.
 ///
 /// # Panics
 /// A getter panics if the key is not declared with that kind, or is optional and absent.
 /// That is a fault in the entry, never in a user's file.
 #[derive(Debug, Clone)]
 pub struct Settings {
-    pub(crate) about: &'static About,
+    /// The entry's name and keys.
+    pub(crate) name: &'static str,
+    pub(crate) params: &'static [Param],
     /// One for each of the entry's params, in their order.
     pub(crate) values: Vec<Option<Value>>,
 }
@@ -103,7 +107,7 @@ impl Settings {
 
     /// Every key that has a value.
     pub(crate) fn iter(&self) -> impl Iterator<Item = (&'static str, &Value)> {
-        let pairs = self.about.params.iter().zip(&self.values);
+        let pairs = self.params.iter().zip(&self.values);
         pairs.filter_map(|(param, value)| Some((param.name, value.as_ref()?)))
     }
 
@@ -112,6 +116,6 @@ impl Settings {
     }
 
     pub(super) fn undeclared(&self, key: &str) -> ! {
-        panic!("`{}` has no setting `{key}` of the kind asked for", self.about.name)
+        panic!("`{}` has no setting `{key}` of the kind asked for", self.name)
     }
 }

@@ -84,7 +84,7 @@ impl Axes {
         for axis in &self.axes {
             values[axis.param] = Some(axis.at(index).value.clone());
         }
-        let settings = Settings { about: self.about, values };
+        let settings = Settings { name: self.about.name, params: self.about.params, values };
         self.about.check.map_or(Ok(()), |check| check(&settings))?;
         Ok(settings)
     }
@@ -227,7 +227,7 @@ impl Reader<'_> {
             let own = axes.cells(index).filter(|(key, _)| axes.written_keys().any(|written| written == *key));
             let own = own.map(|(key, text)| (format!("{}_{key}", node.key), text.clone()));
             Ok(Choice {
-                value: Value::Sampler(Arc::new(SamplerChoice { sampler, settings })),
+                value: Value::Sampler(Arc::new(sampler.with(settings))),
                 canonical: axes.canonical(index),
                 cells: [(node.key.clone(), sampler.about.name.into())].into_iter().chain(own).collect(),
             })

@@ -104,7 +104,7 @@ impl Catalog {
     pub fn sampler(&self, toml: &str) -> Result<SamplerChoice> {
         let table = document::parse("sampler", toml)?;
         let sampler = find(&self.samplers, |sampler| &sampler.about, "sampler", table.require("name")?)?;
-        Ok(SamplerChoice { sampler, settings: self.one_combination(&sampler.about, &table, "name")? })
+        Ok(sampler.with(self.one_combination(&sampler.about, &table, "name")?))
     }
 
     fn one_combination(&self, about: &'static About, table: &Table, name_key: &str) -> Result<Settings> {

@@ -5,8 +5,8 @@
 
 use std::f64::consts::PI;
 
-use super::population::Population;
-use super::schedule::{Rung, adapt};
+use super::population::{Population, Rung};
+use super::schedule::adapt;
 use super::{RUNS, Tempering};
 use crate::error::Result;
 use crate::evidence::average::Trace;

@@ -1,12 +1,19 @@
 //! Particles that move at a temperature, held as points of the proposal's base distribution.
 
-use super::schedule::Rung;
 use crate::error::Result;
 use crate::evidence::proposal::FittedProposal;
 use crate::evidence::source::{BATCH, DrawSource};
 use crate::numerics::Stream;
 use crate::numerics::logspace::normalise;
 use crate::samplers::accept;
+
+/// A temperature, with the moves that settle particles there.
+#[derive(Debug, Clone, Copy)]
+pub struct Rung {
+    pub temperature: f64,
+    pub step: f64,
+    pub moves: usize,
+}
 
 pub struct Population {
     dimension: usize,

@@ -1,6 +1,6 @@
 //! Temperatures and moves, chosen by a trial run and then fixed, so that they cause no bias.
 
-use super::population::Population;
+use super::population::{Population, Rung};
 use crate::error::{Error, Result};
 use crate::evidence::proposal::FittedProposal;
 use crate::evidence::source::DrawSource;
@@ -13,14 +13,6 @@ const KEPT_SHARE: f64 = 0.7;
 const ACCEPTANCE: f64 = 0.3;
 /// Particles have settled once their expected correlation with where they began is below this.
 const FORGOTTEN: f64 = 0.1;
-
-/// A temperature, with the moves that settle particles there.
-#[derive(Debug, Clone, Copy)]
-pub struct Rung {
-    pub temperature: f64,
-    pub step: f64,
-    pub moves: usize,
-}
 
 /// The rungs above temperature 0, of which the last is at 1.
 pub fn adapt(

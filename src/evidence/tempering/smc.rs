@@ -1,7 +1,7 @@
 //! Tempered sequential Monte Carlo.
 
-use super::population::Population;
-use super::schedule::{Rung, adapt};
+use super::population::{Population, Rung};
+use super::schedule::adapt;
 use super::{RUNS, Tempering};
 use crate::error::{Error, Result};
 use crate::evidence::average::Trace;

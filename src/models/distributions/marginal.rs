@@ -1,8 +1,6 @@
 //! What can be asked of the distribution of one variable.
 
-use super::Distribution;
 use crate::numerics::Support;
-use crate::numerics::logspace::log_sum_exp;
 use crate::numerics::roots::{bisect, golden_maximum};
 
 /// The exact distribution of one variable.
@@ -75,44 +73,4 @@ pub(super) fn invert(marginal: &(impl Marginal + ?Sized), probability: f64) -> f
     let low = reaches().map(|reach| -reach).find(|&u| excess(u) < 0.0).unwrap_or(f64::MIN);
     let high = reaches().find(|&u| excess(u) > 0.0).unwrap_or(f64::MAX);
     bisect(excess, low, high).map_or(f64::NAN, |u| support.value(u))
-}
-
-/// A mixture of normal distributions, as weights, means and standard deviations.
-pub struct NormalMixture {
-    pub parts: Vec<(f64, f64, f64)>,
-    pub unimodal: bool,
-}
-
-impl Marginal for NormalMixture {
-    fn support(&self) -> Support {
-        Support::REAL
-    }
-
-    fn ln_pdf(&self, x: f64) -> f64 {
-        let term =
-            |&(weight, mean, sd): &(f64, f64, f64)| weight.ln() + Distribution::Normal { mean, sd }.ln_pdf(x);
-        log_sum_exp(&self.parts.iter().map(term).collect::<Vec<_>>())
-    }
-
-    fn tails(&self, x: f64) -> (f64, f64) {
-        self.parts.iter().fold((0.0, 0.0), |total, &(weight, mean, sd)| {
-            let (below, above) = Distribution::Normal { mean, sd }.tails(x);
-            (total.0 + weight * below, total.1 + weight * above)
-        })
-    }
-
-    fn mean(&self) -> Option<f64> {
-        Some(self.parts.iter().map(|(weight, mean, _)| weight * mean).sum())
-    }
-
-    fn sd(&self) -> Option<f64> {
-        let centre = self.mean()?;
-        let squares =
-            self.parts.iter().map(|(weight, mean, sd)| weight * (sd * sd + (mean - centre).powi(2)));
-        Some(squares.sum::<f64>().sqrt())
-    }
-
-    fn is_unimodal(&self) -> bool {
-        self.unimodal
-    }
 }

@@ -2,8 +2,10 @@
 
 mod distribution;
 mod marginal;
+mod normal_mixture;
 mod tabulated;
 
 pub use distribution::Distribution;
-pub use marginal::{Marginal, NormalMixture};
+pub use marginal::Marginal;
+pub use normal_mixture::NormalMixture;
 pub use tabulated::Tabulated;

@@ -69,7 +69,9 @@ def nile(data: Data, u: Array) -> Array:
 def new_haven(data: Data, u: Array) -> Array:
     times = np.arange(len(data["y"]))
     variance = (np.exp(u[:, 1:2]) * np.cosh(u[:, :1] / 2)) ** 2
-    signal = 10**2 + (variance * np.tanh(u[:, :1] / 2) ** times)[:, np.abs(times[:, None] - times)]
+    lags = np.abs(times[:, None] - times)
+    covariances: Array = variance * np.power(np.tanh(u[:, :1] / 2), times.astype(np.float64))
+    signal = 10**2 + covariances[:, lags]
     prior = d.symmetric_beta(u[:, 0], 1) + d.half_normal(u[:, 1], 1) + d.normal(u[:, 2], 0, 0.5)
     return prior + d.multinormal(data["y"] - 50, signal, np.exp(u[:, 2]))
 

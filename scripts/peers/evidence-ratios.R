@@ -73,6 +73,7 @@ print_coverage("bayesbench", own[own$status == "ok", ], runs)
 stated <- peers[peers$peer == "normal", ]
 print_coverage("bridgesampling (normal; warp3 states no error)", stated, nrow(stated))
 print_ratio("Stan with the better of bridgesampling's methods", stan$ratio)
+print_ratio("the same where its RMSE is under 0.05", ifelse(stan$rmse < 0.05, stan$ratio, NA))
 several_modes <- c("rainfall", "galaxies", "cement", "diets", "orthodont", "pima")
 print_ratio("the same with one mode only", ifelse(rownames(ours) %in% several_modes, NA, stan$ratio))
 print_ratio("nautilus", nautilus$ratio)

@@ -154,28 +154,37 @@ fn the_coverage_of_the_estimators() {
     }
 
     let estimates = VALIDATION.map(|name| rows(results.join(name).join("estimates.csv"))).concat();
-    let over = |label: &str| {
-        let is_run = |row: &&Row| row["method_label"] == label && row["quantity"] == "log_constant";
-        let runs: Vec<&Row> = estimates.iter().filter(is_run).collect();
-        let share = |is: fn(&Row) -> bool| {
-            percent(runs.iter().filter(|run| is(run)).count() as f64 / runs.len() as f64)
-        };
-        (
-            runs.iter().map(|run| &run["target_label"]).collect::<BTreeSet<_>>().len(),
-            share(|run| {
-                (number(run, "value") - number(run, "truth")).abs() <= 2.0 * number(run, "std_error")
-            }),
-            share(|run| run["status"] != "ok"),
-        )
-    };
-    let (targets, covered, _) = over("default");
+    let is_run = |row: &&Row| row["method_label"] == "default" && row["quantity"] == "log_constant";
+    let targets =
+        estimates.iter().filter(is_run).map(|run| &run["target_label"]).collect::<BTreeSet<_>>().len();
     pages.must_say("docs/estimators.md", &format!("on {targets} targets with known constants"));
-    pages.must_say("README.md", &format!("On {targets} targets with known constants, with exact draws"));
-    pages.must_say("README.md", &format!("[in {covered} of runs]"));
-    let (targets, covered, flagged) = over("default, NUTS");
+    pages.finish();
+}
+
+#[test]
+fn the_coverage_with_no_exact_draws() {
+    let Some(results) = results() else { return };
+    let table = rows(results.join("hard-evidence/tables/honesty.csv"));
+    let auto = table.iter().find(|row| row["estimator"] == "auto").unwrap();
+    assert_eq!(number(auto, "silently wrong"), 0.0);
+    let (mut pages, [ok, covered]) =
+        (Pages::default(), ["ok", "covered"].map(|share| percent(number(auto, share))));
+    pages.must_say(
+        "docs/hard-posteriors.md",
+        &format!("{ok} of its runs are `ok`, and {covered} lie within two errors"),
+    );
+    // The suite needs Stan, so its runs are no part of `results/`, and the README is held to the manual.
+    let manual = read_page("docs/hard-posteriors.md");
+    let row = |start: &str| {
+        manual.lines().find_map(|line| line.strip_prefix(start)?.split(['|', '(']).next()).unwrap().trim()
+    };
+    pages.must_say("README.md", &format!("[{} of its runs]", row("| Within two stated errors |")));
     pages.must_say(
         "README.md",
-        &format!("on {targets} of them, it is so in {covered}, and flags {flagged} of runs"),
+        &format!(
+            "{} times that of Stan with bridgesampling",
+            row("| Stan with bridgesampling, the 22 on which its RMSE is under 0.05 |")
+        ),
     );
     pages.finish();
 }

@@ -103,6 +103,10 @@ impl Scratch {
 
     /// The binary, with arguments separated by spaces.
     pub fn command(&self, arguments: &str) -> Command {
+        // A shell starts a background job with interrupts ignored, and the command would inherit that.
+        // A signal that the tests handle reaches it with its default action instead.
+        static HANDLED: std::sync::Once = std::sync::Once::new();
+        HANDLED.call_once(|| ctrlc::set_handler(|| std::process::exit(130)).unwrap());
         let mut command = Command::new(assert_cmd::cargo::cargo_bin!("bayesbench"));
         command.current_dir(self.0.path()).args(arguments.split_whitespace());
         command

@@ -35,7 +35,8 @@ static ALLOCATOR: Counting = Counting;
 fn no_step_allocates() {
     const WARMUP: usize = 100;
     let (catalog, mut stream) = (Catalog::builtin(), StreamKey::from_seed(1).stream(0));
-    for sampler in &*SAMPLERS {
+    // The ladder makes a new Laplace approximation at each step, and its states share them.
+    for sampler in SAMPLERS.iter().filter(|sampler| *sampler != crate::conformance::LADDER) {
         let choice = catalog.sampler(&format!("name = 'cycle'\nkernels = [{{ {sampler} }}]")).unwrap();
         for family in FAMILIES {
             let (target, at_first) = (target(family), ALLOCATIONS.get());

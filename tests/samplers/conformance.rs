@@ -163,9 +163,21 @@ fn every_sampler_finds_known_moments() {
     }
 }
 
+/// It holds a state at each temperature, so it cannot be set down at a given point.
+pub const LADDER: &str = "name = 'fitted-tempering'";
+
+#[test]
+fn the_ladder_refuses_a_chain_that_another_sampler_moves() {
+    let method =
+        lines("name = 'mcmc'; sampler = { name = 'cycle', kernels = ['fitted-tempering', 'slice'] }");
+    let output =
+        Catalog::builtin().method(&method).unwrap().run(&*target(TARGETS[0]), StreamKey::from_seed(1));
+    assert!(matches!(output, Err(Error::NotApplicable(why)) if why.contains("cannot share a chain")));
+}
+
 #[test]
 fn every_sampler_keeps_the_joint_distribution() {
-    for sampler in &*SAMPLERS {
+    for sampler in SAMPLERS.iter().filter(|sampler| *sampler != LADDER) {
         let error = joint_error(&Catalog::builtin(), sampler);
         assert!(error < TOLERANCE, "{sampler}: {error:.1} standard errors");
     }

@@ -41,8 +41,11 @@ pub fn auto(
     }
     let first = match fitted_tempering(densities, ReferenceForm::Auto, tolerance, most_evaluations, key) {
         Ok(fitted) => {
-            let route = fitted.describe(&*density);
-            let chosen = Chosen { log_constant: fitted.log_constant, route, evaluations: fitted.evaluations };
+            let chosen = Chosen {
+                log_constant: fitted.log_constant,
+                route: fitted.route,
+                evaluations: fitted.evaluations,
+            };
             if chosen.log_constant.status == Status::Ok || fitted.is_beyond_a_chain || d > MOST_BRIDGED {
                 return Ok(chosen);
             }

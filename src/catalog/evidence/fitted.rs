@@ -116,8 +116,11 @@ impl MethodSpec for TemperingMethod {
                 most_evaluations,
                 key,
             )?;
-            let route = fitted.describe(&*target.density()?);
-            Ok(Chosen { log_constant: fitted.log_constant, route, evaluations: fitted.evaluations })
+            Ok(Chosen {
+                log_constant: fitted.log_constant,
+                route: fitted.route,
+                evaluations: fitted.evaluations,
+            })
         })
     }
 }

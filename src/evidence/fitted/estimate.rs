@@ -1,11 +1,11 @@
 //! The log constant to a tolerance: tuning for as long as it pays, then a run on a fixed reference.
 
-use super::plan::ReferenceForm;
+use super::plan::{Plan, ReferenceForm};
 use super::record::MOST_STEPS;
 use super::tuning::{Densities, Tempered};
 use crate::error::Result;
 use crate::evidence::doubt::doubt;
-use crate::numerics::{Density, StreamKey};
+use crate::numerics::StreamKey;
 use crate::output::{Estimate, Status};
 
 const LADDERS: usize = 4;
@@ -19,30 +19,26 @@ const LEAST_SWEEPS: (f64, f64) = (500.0, 8000.0);
 #[derive(Debug, Clone)]
 pub struct Fitted {
     pub log_constant: Estimate,
-    pub modes: usize,
     /// Whether a plain Markov chain could miss the reason for doubt: other modes, an infinite integral, or a
     /// funnel deeper than rounding allows.
     pub is_beyond_a_chain: bool,
-    /// The coordinates that the mixture covers.
-    pub outer: Vec<usize>,
-    pub temperatures: usize,
+    /// The reference and the ladder, in words.
+    pub route: String,
     pub evaluations: u64,
 }
 
-impl Fitted {
-    /// The reference and the ladder, in words.
-    pub fn describe(&self, density: &dyn Density) -> String {
-        let (outer, inner) = (self.outer.len(), density.dimension() - self.outer.len());
-        let modes = if self.modes == 1 { "one mode".to_owned() } else { format!("{} modes", self.modes) };
-        let reference = match (outer, inner) {
-            (0, _) => "Laplace's approximation".to_owned(),
-            (_, 0) => format!("a mixture at {modes}"),
-            _ => format!(
-                "a mixture at {modes} for {outer} of the coordinates, and Laplace's approximation for the other {inner}"
-            ),
-        };
-        format!("tempering at {} temperatures from {reference}", self.temperatures)
-    }
+fn describe(plan: &Plan, temperatures: usize) -> String {
+    let split = &plan.reference.split;
+    let (outer, inner) = (split.outer.len(), split.inner.dimension());
+    let modes = if plan.modes == 1 { "one mode".to_owned() } else { format!("{} modes", plan.modes) };
+    let reference = match (outer, inner) {
+        (0, _) => "Laplace's approximation".to_owned(),
+        (_, 0) => format!("a mixture at {modes}"),
+        _ => format!(
+            "a mixture at {modes} for {outer} of the coordinates, and Laplace's approximation for the other {inner}"
+        ),
+    };
+    format!("tempering at {temperatures} temperatures from {reference}")
 }
 
 /// The log constant by bridges along parallel tempering from a fitted reference. It stops short of
@@ -108,12 +104,10 @@ pub fn fitted_tempering(
     let unfinished = plan.doubt().map_or(Status::Ok, Status::Unreliable);
     Ok(Fitted {
         log_constant: Estimate { status: unfinished.worse(estimate.status), ..estimate },
-        modes: plan.modes,
         is_beyond_a_chain: plan.modes > 1
             || record.is_unbounded()
             || (plan.reference.split.is_quadratic && record.is_irregular()),
-        outer: plan.reference.split.outer,
-        temperatures: record.temperatures.len(),
+        route: describe(&plan, record.temperatures.len()),
         evaluations,
     })
 }

@@ -67,7 +67,7 @@ impl MethodSpec for Laplace {
 
 impl MethodSpec for BridgeSettings {
     const ABOUT: About =
-        About::new("bridge", "Iterated bridge sampling. With a `tolerance`, it is the default estimator.")
+        About::new("bridge", "Iterated bridge sampling between draws of the target and a fitted proposal.")
             .details(
                 "Reports `log_constant` and, for a posterior, `log_evidence`. The standard error allows for \
              autocorrelation. The status is `unreliable` if the two samples barely overlap, the chains \
